@@ -1,0 +1,3 @@
+import type { Operation } from "../plan/operation.ts";
+
+export const operations: readonly Operation[] = [];

@@ -1,0 +1,3 @@
+import type { SectionKind } from "../lowering.ts";
+
+export const neighbourhoods: SectionKind = { kind: "neighbourhoods", help: "" };

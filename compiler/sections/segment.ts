@@ -1,0 +1,3 @@
+import type { SectionKind } from "../lowering.ts";
+
+export const segment: SectionKind = { kind: "segment", help: "" };

@@ -1,0 +1,35 @@
+/** The other end of `Threads`: runs the named export and posts its result. */
+
+import { InputError } from "../errors.ts";
+
+export interface Request {
+  id: number;
+  module: string;
+  name: string;
+  input: unknown;
+}
+
+export interface Reply {
+  id: number;
+  result?: unknown;
+  fault?: { input: boolean; message: string; hint?: string };
+}
+
+const port = self as unknown as {
+  onmessage(event: MessageEvent<Request>): void;
+  postMessage(reply: Reply): void;
+};
+
+port.onmessage = async ({ data: { id, module, name, input } }) => {
+  try {
+    port.postMessage({ id, result: await (await import(module))[name](input) });
+  } catch (error) {
+    const fault = error instanceof InputError
+      ? { input: true, message: error.message, hint: error.hint }
+      : {
+        input: false,
+        message: error instanceof Error ? error.stack ?? error.message : `${error}`,
+      };
+    port.postMessage({ id, fault });
+  }
+};

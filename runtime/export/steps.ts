@@ -1,0 +1,3 @@
+import type { Implementations } from "../engine/step.ts";
+
+export const steps: Implementations = {};
