@@ -1,0 +1,76 @@
+/** Writing tables as CSV. */
+
+import { type Column, rowCount, type Table } from "../values.ts";
+
+/** How to write a table. The defaults give plain RFC 4180 with `\n`. */
+export interface CsvOptions {
+  /** The default is a comma. */
+  separator?: string;
+  /** The default is `\n`. */
+  lineEnd?: string;
+  /** Significant digits. The default is the fewest that read back as the same number. */
+  digits?: number;
+  /** Put every text and heading in quotes, as R does. */
+  quoteText?: boolean;
+  /** What stands for NaN and for no label. The default is an empty field. */
+  missing?: string;
+  /** Whether to start with the headings. The default is true. */
+  header?: boolean;
+}
+
+/** Characters in one piece of output. */
+const PIECE = 1 << 16;
+
+function textField(text: string, { separator = ",", quoteText }: CsvOptions): string {
+  // A spreadsheet runs a field that starts like a formula, in quotes or not, unless `'` leads.
+  const safe = /^\s*[-+=@]./s.test(text) && Number.isNaN(Number(text)) ? `'${text}` : text;
+  const quote = quoteText || safe.includes(separator) || /["\r\n;\t]|^\s|\s$/.test(safe);
+  return quote ? `"${safe.replaceAll('"', '""')}"` : safe;
+}
+
+function writerOf(column: Column | undefined, options: CsvOptions): (row: number) => string {
+  const { digits, missing = "" } = options;
+  if (!column) return () => missing;
+  if ("codes" in column) {
+    const levels = column.levels.map((level) => textField(level, options));
+    return (row) => levels[column.codes[row]] ?? missing;
+  }
+  if (!ArrayBuffer.isView(column)) {
+    let [last, field] = ["", textField("", options)];
+    return (row) => column[row] === last ? field : field = textField(last = column[row], options);
+  }
+  return (row) => {
+    const value = column[row];
+    if (value - value !== 0) return value > 0 ? "Inf" : value < 0 ? "-Inf" : missing;
+    return `${digits && !Number.isInteger(value) ? Number(value.toPrecision(digits)) : value}`;
+  };
+}
+
+/** The rows of all the tables, in pieces, under the headings of the first that has columns. */
+export function* csvChunks(tables: Iterable<Table>, options: CsvOptions = {}): Generator<string> {
+  const { separator = ",", lineEnd = "\n", header = true } = options;
+  let names: string[] | undefined;
+  for (const table of tables) {
+    if (table.size === 0) continue;
+    if (!names) {
+      names = [...table.keys()];
+      if (header) yield names.map((name) => textField(name, options)).join(separator) + lineEnd;
+    }
+    const [first, ...others] = names.map((name) => writerOf(table.get(name), options));
+    let piece = "";
+    for (let row = 0, rows = rowCount(table); row < rows; row++) {
+      let line = first(row);
+      for (const writer of others) line += separator + writer(row);
+      piece += (line || '""') + lineEnd;
+      if (piece.length < PIECE) continue;
+      yield piece;
+      piece = "";
+    }
+    if (piece) yield piece;
+  }
+}
+
+/** One table as CSV. */
+export function csvText(table: Table, options: CsvOptions = {}): string {
+  return [...csvChunks([table], options)].join("");
+}
