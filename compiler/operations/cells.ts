@@ -24,6 +24,47 @@ export const SHAPE_FEATURES: readonly (Pick<Operation, "name" | "help" | "dimens
   flat?: boolean;
 })[] = [
   { name: "area", dimension: "area", help: "The number of pixels, or voxels in 3D." },
+  { name: "area_bbox", dimension: "area", help: "The area of the bounding box." },
+  { name: "area_convex", dimension: "area", help: "The area of the convex hull." },
+  { name: "area_filled", dimension: "area", help: "The area with holes filled." },
+  {
+    name: "axis_major_length",
+    dimension: "length",
+    help: "The longest axis of the ellipse or ellipsoid with the same second moments.",
+  },
+  {
+    name: "axis_minor_length",
+    dimension: "length",
+    help: "The shortest axis of the ellipse or ellipsoid with the same second moments.",
+  },
+  { name: "eccentricity", flat: true, help: "From 0 for a circle towards 1 for a line." },
+  {
+    name: "equivalent_diameter_area",
+    dimension: "length",
+    help: "The diameter of a disc or ball of the same size.",
+  },
+  { name: "euler_number", help: "Pieces less holes; in 3D, pieces less tunnels plus cavities." },
+  { name: "extent", help: "The share of the bounding box that is filled." },
+  { name: "feret_diameter_max", dimension: "length", help: "The greatest distance across." },
+  {
+    name: "orientation",
+    dimension: "angle",
+    flat: true,
+    help: "The angle from the y axis to the longest axis, from -π/2 to π/2.",
+  },
+  {
+    name: "perimeter",
+    dimension: "length",
+    flat: true,
+    help: "The length of a line through the border pixels.",
+  },
+  {
+    name: "perimeter_crofton",
+    dimension: "length",
+    flat: true,
+    help: "The perimeter by Crofton's formula in four directions.",
+  },
+  { name: "solidity", help: "The share of the convex hull that is filled." },
 ];
 
 export const operations: readonly Operation[] = [
