@@ -1,0 +1,109 @@
+/** Gaussian smoothing, equal to SciPy's `gaussian_filter`. */
+
+import { type Image, type Pixels, sizeOf } from "../values.ts";
+import { type Edge, edgeIndex } from "./grid.ts";
+
+/** How to smooth. */
+export interface GaussianOptions {
+  /** In pixels: one for all axes, or one for each in the order of `shape`. */
+  sigma: number | readonly number[];
+  /** The default is `nearest`, as in scikit-image. */
+  edge?: Edge;
+  /** The kernel ends at this many sigmas; the default is 4. */
+  truncate?: number;
+}
+
+/** Columns filtered together, so that a pass across rows stays in the cache. */
+const BLOCK = 64;
+
+/** The image smoothed, in single precision. Sums are taken in double precision. */
+export function gaussian(image: Image, options: GaussianOptions): Image<Float32Array> {
+  return gaussianInPlace({ shape: image.shape, data: new Float32Array(image.data) }, options);
+}
+
+/** Smooths an image in its own storage, and so at its own precision. */
+export function gaussianInPlace<Data extends Float32Array | Float64Array>(
+  image: Image<Data>,
+  { sigma, edge = "nearest", truncate = 4 }: GaussianOptions,
+): Image<Data> {
+  image.shape.forEach((size, axis) => {
+    const weights = halfKernel(typeof sigma === "number" ? sigma : sigma[axis], truncate);
+    const stride = sizeOf(image.shape.slice(axis + 1));
+    if (weights.length > 1) filterAxis(image.data, { size, stride, weights, edge });
+  });
+  return image;
+}
+
+/** The weights from the centre outwards. */
+function halfKernel(sigma: number, truncate: number): Float64Array {
+  const length = Math.floor(truncate * sigma + 0.5) + 1;
+  const weights = Float64Array.from(
+    { length },
+    (_, k) => k ? Math.exp(-0.5 * (k / sigma) ** 2) : 1,
+  );
+  const total = 2 * weights.reduce((sum, weight) => sum + weight) - 1;
+  return weights.map((weight) => weight / total);
+}
+
+function filterAxis(
+  data: Pixels,
+  { size, stride, weights, edge }: {
+    size: number;
+    stride: number;
+    weights: Float64Array;
+    edge: Edge;
+  },
+): void {
+  const radius = weights.length - 1;
+  const sources = Int32Array.from(
+    { length: size + 2 * radius },
+    (_, at) => edgeIndex(at - radius, size, edge),
+  );
+  const block = Math.min(BLOCK, stride);
+  // Three spare places, because `convolve` works in fours.
+  const padded = new Float64Array(sources.length * block + 3);
+  const sums = new Float64Array(size * block + 3);
+  for (let slab = 0; slab < data.length; slab += size * stride) {
+    for (let first = slab; first < slab + stride; first += block) {
+      const width = Math.min(block, slab + stride - first);
+      for (let line = 0, to = 0; line < sources.length; line++) {
+        const from = first + sources[line] * stride;
+        if (sources[line] < 0) padded.fill(0, to, to += width);
+        else for (let k = 0; k < width; k++) padded[to++] = data[from + k];
+      }
+      convolve(padded, sums, weights, width, size * width);
+      for (let line = 0, from = 0; line < size; line++) {
+        for (let k = 0, to = first + line * stride; k < width; k++) data[to + k] = sums[from++];
+      }
+    }
+  }
+}
+
+/** Four sums at a time keep the floating-point units busy. */
+function convolve(
+  padded: Float64Array,
+  sums: Float64Array,
+  weights: Float64Array,
+  step: number,
+  count: number,
+): void {
+  const radius = weights.length - 1;
+  for (let at = 0; at < count; at += 4) {
+    let low = at + radius * step, high = low;
+    let a = padded[low] * weights[0], b = padded[low + 1] * weights[0];
+    let c = padded[low + 2] * weights[0], d = padded[low + 3] * weights[0];
+    for (let k = 1; k <= radius; k++) {
+      const weight = weights[k];
+      low = low - step | 0;
+      high = high + step | 0;
+      a += (padded[low] + padded[high]) * weight;
+      b += (padded[low + 1 | 0] + padded[high + 1 | 0]) * weight;
+      c += (padded[low + 2 | 0] + padded[high + 2 | 0]) * weight;
+      d += (padded[low + 3 | 0] + padded[high + 3 | 0]) * weight;
+    }
+    sums[at] = a;
+    sums[at + 1] = b;
+    sums[at + 2] = c;
+    sums[at + 3] = d;
+  }
+}
