@@ -122,6 +122,33 @@ export class Fields {
     return Number(this.text().replace(String.fromCharCode(mark), "."));
   }
 
+  /** Reads the next row into `values`. Returns its number of fields, less empty ones at its end. */
+  numbers(values: Float64Array, mark: number): number {
+    const { bytes, separator } = this;
+    let [column, count] = [0, 0];
+    do {
+      // Short unsigned numbers before a separator are most of a file; they take one pass.
+      let at = this.at, digits = 0, point = -1;
+      for (const end = Math.min(at + 15, bytes.length - 1); at < end; at++) {
+        const digit = bytes[at] - ZERO;
+        if (digit >= 0 && digit <= 9) digits = digits * 10 + digit;
+        else if (bytes[at] === mark && point < 0 && at > this.at) point = at + 1;
+        else break;
+      }
+      if (at > this.at && bytes[at] === separator && mark !== separator) {
+        values[column] = point < 0 ? digits : digits / POWERS[at - point];
+        this.at = at + 1;
+        this.last = false;
+        count = ++column;
+      } else {
+        this.next();
+        values[column++] = this.number(mark);
+        if (this.end > this.start) count = column;
+      }
+    } while (!this.last);
+    return count;
+  }
+
   /** The texts of the next row. */
   row(): string[] {
     const texts: string[] = [];

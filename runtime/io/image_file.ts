@@ -2,6 +2,7 @@
 
 import type { ImageHeader } from "../../compiler/plan/files.ts";
 import type { Image, Region } from "../values.ts";
+import type { Calibration } from "./stored.ts";
 
 /** Which pixels to read. */
 export interface Selection {
@@ -15,7 +16,10 @@ export interface Selection {
 
 /** An open image, at its full resolution. */
 export interface ImageFile extends Disposable {
+  /** What is known without reading pixels. */
   readonly header: ImageHeader;
+  /** In the file's own words: its pixel size, and each channel's heading if it has one. */
+  readonly stated?: { calibration?: Calibration; headings: (string | undefined)[] };
   /** The stored values, unscaled, in the stored type; 64-bit integers come as doubles. */
   read(selection?: Selection): Promise<Image>;
 }

@@ -12,6 +12,7 @@ export const TAG = {
   samples: 277,
   rowsPerStrip: 278,
   stripBytes: 279,
+  maxSample: 281,
   xResolution: 282,
   yResolution: 283,
   planar: 284,

@@ -1,0 +1,126 @@
+/** Imaging mass cytometry's text export: a line a pixel, with X, Y, Z and a column a channel. */
+
+import { InputError } from "../errors.ts";
+import { type ByteFile, damaged } from "./bytes.ts";
+import { dialectOf } from "./dialect.ts";
+import { Fields } from "./fields.ts";
+import { checkLimit } from "./limits.ts";
+import { decodedOnce, type StoredArray, type StoredChannel } from "./stored.ts";
+import { toUtf8 } from "./text.ts";
+
+/** `CD3(Er170Di)`, or `CD3_Er170Di` from exports that allow no brackets. */
+function channelOf(heading: string): StoredChannel {
+  const [, name, tag] = /^(.*)\(([^()]*)\)$/.exec(heading) ?? /^(.*)_([^_]*)$/.exec(heading) ??
+    ["", "", heading];
+  const metal = tag.replace(/Di$/, "");
+  if (!/^[a-z]+\d+$|^\d+[a-z]+$/i.test(metal)) return { name: heading, heading };
+  return { name: name.trim() || metal, metal, heading };
+}
+
+interface Layout {
+  separator: number;
+  /** The decimal mark's character code. */
+  mark: number;
+  columns: number;
+  /** The column of X. Y follows it. */
+  x: number;
+}
+
+/** Each line's X and Y; nothing for one that lacks columns. The first line, a fragment, is skipped. */
+function positionsIn(tail: Uint8Array, { separator, columns, x }: Layout) {
+  const fields = new Fields(tail, separator, tail.findIndex((byte) => byte === 10 || byte === 13));
+  const positions: ([number, number] | undefined)[] = [];
+  while (fields.at >= 0 && !fields.done) {
+    const position: [number, number] = [NaN, NaN];
+    let [column, filled] = [0, 0];
+    do {
+      fields.next();
+      if (fields.end > fields.start) filled = column + 1;
+      if (column === x || column === x + 1) position[column - x] = fields.number(46);
+      column++;
+    } while (!fields.last);
+    if (filled > 0) positions.push(filled < columns ? undefined : position);
+  }
+  return positions;
+}
+
+/** The size, from the last lines: the end of the last row but one gives the width. */
+function measure(text: Pick<ByteFile, "path" | "size" | "peek">, layout: Layout) {
+  for (let length = 1 << 18;; length *= 4) {
+    const tail = text.peek(Math.max(0, text.size - length), length);
+    const positions = positionsIn(tail, layout);
+    const last = positions.at(-1);
+    const truncated = () =>
+      new InputError(`${text.path} is truncated: its last line is incomplete`, "export it again");
+    if (positions.length > 0 && !last?.every(Number.isInteger)) throw truncated();
+    const before = positions.findLast((position) => position && position[1] < last![1]);
+    if (!before && length < text.size) continue;
+    if (!last) throw new InputError(`${text.path} has a header and no pixels`);
+    const width = Math.max(before?.[0] ?? 0, last[0]) + 1;
+    const cut = last[0] + 1 < width;
+    if (cut && tail.at(-1)! > 13) throw truncated();
+    return { width, height: last[1] + (cut ? 0 : 1), cut };
+  }
+}
+
+export function openImcText(file: ByteFile): StoredArray {
+  const { path } = file;
+  // UTF-16 cannot be read from the middle as bytes, so it is converted whole.
+  const wide = file.peek(0, 64).includes(0) ? toUtf8(file.read(0, file.size), path) : undefined;
+  const text = wide
+    ? { path, size: wide.length, peek: (at: number, n: number) => wide.subarray(at, at + n) }
+    : file;
+  const top = text.peek(0, 1 << 16);
+  const head = toUtf8(top.subarray(0, top.lastIndexOf(10) + 1 || top.length), path);
+  const { separator, decimal, start } = dialectOf(head, { path, expect: ["x", "y", "z"] });
+  const headings = new Fields(head, separator, start).row();
+  while (headings.at(-1) === "") headings.pop();
+  const x = headings.findIndex((_, at) => /^x,y$/i.test(headings.slice(at, at + 2).join()));
+  const first = x + (/^z$/i.test(headings[x + 2]) ? 3 : 2);
+  if (x < 0 || first >= headings.length) {
+    throw new InputError(
+      `${path} is not an imaging mass cytometry export: it lacks columns X and Y before its channels`,
+    );
+  }
+  const layout = { separator, mark: decimal.charCodeAt(0), columns: headings.length, x };
+  const channels = headings.slice(first).map(channelOf);
+  const { width, height, cut } = measure(text, layout);
+  const area = width * height;
+  if (area * layout.columns * 2 > text.size) {
+    throw damaged(path, `its last line implies ${width} × ${height} pixels and it holds fewer`);
+  }
+
+  function decode(): Float32Array {
+    checkLimit(path, "pixels to hold at once", area * channels.length);
+    checkLimit(path, "bytes to decode at once", text.size);
+    const fields = new Fields(wide ?? toUtf8(file.read(0, file.size), path), separator, start);
+    fields.row();
+    const planes = new Float32Array(area * channels.length);
+    const fault = (cause: string) => damaged(path, `line ${fields.lineAt(fields.start)} ${cause}`);
+    const values = new Float64Array(layout.columns);
+    for (let pixel = 0; pixel < area;) {
+      if (fields.done) throw damaged(path, `it has ${pixel} of its ${area} pixels`);
+      const count = fields.numbers(values, layout.mark);
+      if (count === 0) continue;
+      if (count !== values.length) throw fault(`has ${count} fields, not ${values.length}`);
+      if (values[x + 1] * width + values[x] !== pixel) {
+        throw fault(`should be the pixel X = ${pixel % width}, Y = ${Math.floor(pixel / width)}`);
+      }
+      for (let column = first, to = pixel++; column < count; column++, to += area) {
+        if (values[column] !== values[column]) throw fault(`has no number for ${headings[column]}`);
+        planes[to] = values[column];
+      }
+    }
+    return planes;
+  }
+
+  return {
+    format: "IMC text",
+    axes: "CYX",
+    shape: [channels.length, height, width],
+    dtype: "float32",
+    channels,
+    note: cut ? `${path} was cut short: its last row is incomplete and is left out` : undefined,
+    read: decodedOnce(decode, [area, width, 1]),
+  };
+}
