@@ -1,0 +1,117 @@
+/** A shape in an image: turns rows of marks into regions and contours. */
+
+import type { ShapeDeclaration } from "../../compiler/operations/mpp_shapes.ts";
+import { sharedArray, toShared } from "../engine/threads.ts";
+import { extentOf, type Mask } from "../values.ts";
+import { Rectangle, Square, Superquadric } from "./boxes.ts";
+import type { Figure } from "./figure.ts";
+import { Outline } from "./outline.ts";
+import { Circle, Ellipse, Ellipsoid } from "./quadrics.ts";
+import { type Frame, Region } from "./region.ts";
+import { type MarkedPoint, MARKS } from "./types.ts";
+
+const FIGURES: Record<string, new () => Figure> = {
+  circle: Circle,
+  ellipse: Ellipse,
+  rectangle: Rectangle,
+  square: Square,
+  superquadric: Superquadric,
+  ellipsoid: Ellipsoid,
+};
+
+/** Widens a box by more than the rounding error of its half sizes, in pixels. */
+const SLACK = 1e-6;
+
+/** The frame of an image of this shape. */
+export function frameOf(shape: readonly number[], vmap?: Mask): Frame {
+  const [nz, ny, nx] = extentOf(shape);
+  if (!vmap?.data.includes(0)) return { nz, ny, nx };
+  const valid = toShared(vmap.data), validBefore = sharedArray(Int32Array, nz * ny * (nx + 1));
+  for (let line = 0, pixel = 0; line < nz * ny; line++) {
+    for (let at = line * (nx + 1), x = 0; x < nx; x++, at++) {
+      validBefore[at + 1] = validBefore[at] + (valid[pixel++] ? 1 : 0);
+    }
+  }
+  return { nz, ny, nx, valid, validBefore };
+}
+
+/** Each thread needs its own: what `place`, `trace` and `outline` return is reused. */
+export class Geometry implements Frame {
+  readonly shape: ShapeDeclaration;
+  /** The numbers in a row. */
+  readonly stride: number;
+  readonly nz: number;
+  readonly ny: number;
+  readonly nx: number;
+  readonly valid?: Uint8Array;
+  readonly validBefore?: Int32Array;
+  /** Placed by the last call. */
+  readonly figure: Figure;
+  /** Filled by the last `trace` or `outline`. */
+  readonly region: Region = new Region();
+  readonly #outline: Outline;
+
+  /** Only a script's own shape needs to bring its `figure`. */
+  constructor(shape: ShapeDeclaration, frame: Frame, figure: Figure = new FIGURES[shape.name]()) {
+    this.shape = shape;
+    this.stride = MARKS + shape.marks.length;
+    this.nz = frame.nz;
+    this.ny = frame.ny;
+    this.nx = frame.nx;
+    this.valid = frame.valid;
+    this.validBefore = frame.validBefore;
+    this.figure = figure;
+    this.#outline = new Outline(this, shape.dimensions === 3);
+  }
+
+  place(rows: Float64Array, at: number): Figure {
+    this.figure.place(rows, at);
+    return this.figure;
+  }
+
+  /** The object's pixels in the image. */
+  trace(rows: Float64Array, at: number): Region {
+    const { region } = this, figure = this.place(rows, at);
+    region.z0 = firstIndex(figure.cz - figure.hz, this.nz);
+    region.y0 = firstIndex(figure.cy - figure.hy, this.ny);
+    region.x0 = firstIndex(figure.cx - figure.hx, this.nx);
+    region.nz = endIndex(figure.cz + figure.hz, this.nz) - region.z0;
+    region.ny = endIndex(figure.cy + figure.hy, this.ny) - region.y0;
+    region.x1 = endIndex(figure.cx + figure.hx, this.nx);
+    region.reserve(1);
+    figure.trace(region);
+    return region;
+  }
+
+  /** The object's contour. */
+  outline(rows: Float64Array, at: number): Outline {
+    this.#outline.follow(this.trace(rows, at), this.figure);
+    return this.#outline;
+  }
+
+  /** Whether the shape reaches past the centres of the image's outermost pixels. */
+  cropped(rows: Float64Array, at: number): boolean {
+    this.place(rows, at).tighten();
+    const { cz, cy, cx, hz, hy, hx } = this.figure;
+    return cz - hz < 0 || cy - hy < 0 || cx - hx < 0 ||
+      cz + hz > this.nz - 1 || cy + hy > this.ny - 1 || cx + hx > this.nx - 1;
+  }
+
+  /** The objects as rows. */
+  rowsOf(objects: readonly MarkedPoint[]): Float64Array {
+    const rows = new Float64Array(objects.length * this.stride);
+    objects.forEach(({ centre, marks }, i) => {
+      rows.set(centre, i * this.stride + MARKS - centre.length);
+      rows.set(marks, i * this.stride + MARKS);
+    });
+    return rows;
+  }
+}
+
+function firstIndex(low: number, size: number): number {
+  return low <= 0 ? 0 : low >= size ? size : Math.ceil(low - SLACK) | 0;
+}
+
+function endIndex(high: number, size: number): number {
+  return high >= size - 1 ? size : high < -1 ? 0 : Math.floor(high + SLACK) + 1 | 0;
+}
