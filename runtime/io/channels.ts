@@ -33,6 +33,8 @@ function pixelSizeOf({ x, y, z, unit }: Calibration): PixelSize | undefined {
 
 /** One of T, C, Z, Y and X for each axis, or `-` for one of length 1 that has no meaning. */
 function rolesOf({ axes, roles = axes, shape }: StoredArray, planesAreChannels: boolean): string[] {
+  const lastIsShortest = shape[2] < shape[0] && shape[2] < shape[1];
+  if (planesAreChannels && roles === "QYX" && lastIsShortest) return [..."YXC"];
   const found = [...roles.replaceAll("S", "C")].map((role, axis) =>
     shape[axis] === 1 && !"YX".includes(role) ? "-" : role
   );

@@ -35,7 +35,7 @@ export interface StoredArray {
   calibration?: Calibration;
   /** Something that the user should know, such as a part of the file that is not read. */
   note?: string;
-  /** A box with a side for each axis. Only Y, X and the axis of planes have sides above 1. */
+  /** A box with a side for each axis. At most three sides are above 1. */
   read(box: Region): Pixels | Promise<Pixels>;
 }
 

@@ -8,7 +8,7 @@ import { type Calibration, offsetOf, type StoredChannel, stridesOf } from "../st
 import { children, type Element, numberOf, parseXml, textOf } from "../xml.ts";
 import type { Directory } from "./directory.ts";
 import { Page } from "./page.ts";
-import { type Series, squeeze } from "./series.ts";
+import { type Series, stacked } from "./series.ts";
 
 function calibrationOf(pixels: Element): Calibration | undefined {
   const unitOf = (axis: string) => textOf(pixels, `PhysicalSize${axis}Unit`) ?? "µm";
@@ -88,8 +88,7 @@ export function omeSeries(directories: readonly Directory[], xml: string): Serie
   const channels = children(pixels, "Channel").map(channelOf);
   return {
     format: "OME-TIFF",
-    ...squeeze(axes.join(""), local),
-    pages,
+    ...stacked(pages, { axes: axes.join(""), shape: local }),
     channels: shared ? indices[axes.indexOf("C")].map((at) => channels[at] ?? {}) : channels,
     calibration: calibrationOf(pixels),
     note: shared

@@ -1,11 +1,12 @@
-/** TIFF files as stored arrays: the axes of a series of pages, then those of a page. */
+/** TIFF files as stored arrays. */
 
-import { sizeOf } from "../../values.ts";
+import { type Pixels, type Region, sizeOf } from "../../values.ts";
 import { type ByteFile, damaged } from "../bytes.ts";
 import { ARRAYS } from "../dtype.ts";
-import { offsetOf, type StoredArray, stridesOf } from "../stored.ts";
+import { checkLimit } from "../limits.ts";
+import { decodedOnce, type StoredArray, stridesOf } from "../stored.ts";
 import { readDirectories } from "./directory.ts";
-import { type Page, SegmentCache } from "./page.ts";
+import { SegmentCache } from "./page.ts";
 import { imagejSeries, plainSeries, type Series, shapedSeries } from "./series.ts";
 import { TAG } from "./tags.ts";
 
@@ -19,41 +20,57 @@ async function seriesOf(file: ByteFile): Promise<Series> {
   return series ?? plainSeries(directories);
 }
 
+/** The indices along `sides` that a box covers, as offsets with the last axis fastest. */
+function offsetsIn({ start, shape }: Region, sides: readonly number[]): number[] {
+  return sides.reduce(
+    (offsets, side, axis) =>
+      offsets.flatMap((offset) =>
+        Array.from({ length: shape[axis] }, (_, at) => offset * side + start[axis] + at)
+      ),
+    [0],
+  );
+}
+
 export async function openTiff(file: ByteFile): Promise<StoredArray> {
-  const { pages, samplesArePlanes, ...series } = await seriesOf(file);
-  const { width, height, samples, planar, dtype, rgb } = pages[0];
-  const kindOf = (page: Page) => [page.width, page.height, page.samples, page.dtype].join();
-  if (pages.some((page) => kindOf(page) !== kindOf(pages[0]))) {
+  const { pages, ...series } = await seriesOf(file);
+  const [first] = pages;
+  if (pages.some(({ shape, dtype }) => `${shape}${dtype}` !== `${first.shape}${first.dtype}`)) {
     throw damaged(file.path, "the pages of its image differ in size or type");
   }
-  const pageAxes = samples === 1 ? "YX" : planar ? "SYX" : "YXS";
-  const pageShape = [...pageAxes].map((axis) => ({ S: samples, Y: height, X: width })[axis]!);
-  const lead = series.shape.length;
-  const axes = series.axes + pageAxes;
-  const [y, x, s] = [..."YXS"].map((axis) => lead + pageAxes.indexOf(axis));
-  const strides = stridesOf(series.shape);
+  // The array's axes that are a page's: its last ones, not counting those of length 1.
+  const long = series.shape.flatMap((side, axis) => side > 1 ? [axis] : []);
+  const within = first.shape.toReversed().map((side) => side > 1 ? long.pop()! : -1).reverse();
   const cache = new SegmentCache();
+
+  async function readPages({ start, shape }: Region): Promise<Pixels> {
+    checkLimit(file.path, "pixels to hold at once", sizeOf(shape));
+    const [[top, height], [left, width], [firstSample, samples]] = [..."YXS"].map((name) => {
+      const axis = within[first.axes.indexOf(name)];
+      return [start[axis] ?? 0, shape[axis] ?? 1];
+    });
+    const pick = (values: readonly number[]) => long.map((axis) => values[axis]);
+    const result = new ARRAYS[first.dtype](sizeOf(shape));
+    let at = 0;
+    for (const page of offsetsIn({ start: pick(start), shape: pick(shape) }, pick(series.shape))) {
+      for (let sample = firstSample; sample < firstSample + samples; sample++) {
+        const target = result.subarray(at, at += height * width);
+        await pages[page].read({ top, left, height, width, sample }, { target, cache });
+      }
+    }
+    return result;
+  }
+
+  // tifffile writes rows × columns × channels as a page for each row, so a channel is a column of
+  // every page.
+  const whole = { start: series.shape.map(() => 0), shape: series.shape };
+  const readColumn = decodedOnce(() => readPages(whole), stridesOf(series.shape));
+  const isColumn = ({ shape }: Region) =>
+    first.samples === 1 && pages.length > 1 && first.width <= 256 && shape[within[1]] === 1 &&
+    long.some((axis) => shape[axis] > 1);
   return {
     ...series,
-    axes,
-    roles: samplesArePlanes ? `${series.axes}QYX` : axes,
-    shape: [...series.shape, ...pageShape],
-    dtype,
-    maxSample: pages[0].directory.number(TAG.maxSample),
-    rgb: rgb && !samplesArePlanes,
-    async read({ start, shape }) {
-      const result = new ARRAYS[dtype](sizeOf(shape));
-      const window = { top: start[y], left: start[x], height: shape[y], width: shape[x] };
-      const area = window.height * window.width;
-      const planeAxis = shape.findIndex((side, axis) => axis < y && side > 1);
-      const index = [...start];
-      for (let at = 0; at < result.length; at += area) {
-        const page = pages[offsetOf(index.slice(0, lead), strides)];
-        const sample = samples > 1 ? index[s] : 0;
-        await page.read({ ...window, sample }, { target: result.subarray(at, at + area), cache });
-        if (planeAxis >= 0) index[planeAxis]++;
-      }
-      return result;
-    },
+    dtype: first.dtype,
+    maxSample: first.directory.number(TAG.maxSample),
+    read: (box) => isColumn(box) ? readColumn(box) : readPages(box),
   };
 }

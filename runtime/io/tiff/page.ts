@@ -115,6 +115,16 @@ export class Page {
     this.#checkSegments();
   }
 
+  get axes(): string {
+    return this.samples === 1 ? "YX" : this.planar ? "SYX" : "YXS";
+  }
+
+  get shape(): number[] {
+    return [...this.axes].map((axis) =>
+      ({ S: this.samples, Y: this.height, X: this.width })[axis]!
+    );
+  }
+
   /** The bytes of the page, if they are stored uncompressed. */
   get plainBytes(): number | undefined {
     if (this.#codec || this.#tile.width !== this.width) return undefined;

@@ -9,20 +9,21 @@ import type { Directory } from "./directory.ts";
 import { Page } from "./page.ts";
 import { TAG } from "./tags.ts";
 
-/** The pages of an image, and the axes that run over them. */
-export interface Series
-  extends Pick<StoredArray, "format" | "axes" | "shape" | "channels" | "calibration" | "note"> {
-  /** As many as `shape` holds, last axis fastest. */
+/** The pages of an image, and the array that they make, end to end. */
+export interface Series extends Omit<StoredArray, "dtype" | "read"> {
   pages: Page[];
-  /** The samples of each page are planes, whatever the photometric tag says. */
-  samplesArePlanes?: boolean;
 }
 
-/** The axes and sides that are longer than 1. */
-export function squeeze(axes: string, shape: readonly number[]) {
+/** The array that pages make when they are stacked along `axes`. Axes of length 1 are dropped. */
+export function stacked(
+  pages: Page[],
+  { axes, shape }: { axes: string; shape: readonly number[] },
+) {
   return {
-    axes: [...axes].filter((_, at) => shape[at] !== 1).join(""),
-    shape: shape.filter((side) => side !== 1),
+    pages,
+    axes: [...axes].filter((_, at) => shape[at] > 1).join("") + pages[0].axes,
+    shape: [...shape.filter((side) => side > 1), ...pages[0].shape],
+    rgb: pages[0].rgb,
   };
 }
 
@@ -91,14 +92,16 @@ export function imagejSeries(directories: readonly Directory[], description: str
   const page = new Page(first);
   // Bio-Formats counts the colours of an RGB page among the channels.
   const channelCount = page.samples === count("channels") ? 1 : count("channels");
-  let { axes, shape } = squeeze("TZC", [count("frames"), count("slices"), channelCount]);
-  if (axes === "" && page.samples === 1) ({ axes, shape } = squeeze("I", [count("images")]));
+  const hyperstack = [count("frames"), count("slices"), channelCount];
+  const [axes, shape] = sizeOf(hyperstack) > 1 || page.samples > 1
+    ? ["TZC", hyperstack]
+    : ["I", [count("images")]];
 
   const [unit, spacing] = [settings.get("unit"), spacingOf(first)];
   const inUnit = (key: string) =>
     (micrometresIn(settings.get(key) ?? "") ?? NaN) / (micrometresIn(unit ?? "") ?? NaN) || 1;
   // ImageJ leaves out a spacing of 1.
-  const z = Math.abs(Number(settings.get("spacing") ?? (axes.includes("Z") ? 1 : 0)));
+  const z = Math.abs(Number(settings.get("spacing") ?? (count("slices") > 1 ? 1 : 0)));
   const calibration = unit && spacing
     ? { x: spacing.x, y: spacing.y * inUnit("yunit"), ...z && { z: z * inUnit("zunit") }, unit }
     : resolutionOf(first);
@@ -109,9 +112,7 @@ export function imagejSeries(directories: readonly Directory[], description: str
     !names.some((name) => /^[czt]:\d/.test(name));
   return {
     format: "ImageJ TIFF",
-    axes,
-    shape,
-    pages: leadingPages(directories, sizeOf(shape)),
+    ...stacked(leadingPages(directories, sizeOf(shape)), { axes, shape }),
     channels: named ? names.map((name) => ({ name })) : undefined,
     calibration,
   };
@@ -130,28 +131,32 @@ export function shapedSeries(
   directories: readonly Directory[],
   description: string,
 ): Series | undefined {
-  const { shape: whole, axes: named, truncated } = parseJson(description);
-  if (!Array.isArray(whole) || !whole.every((side) => Number.isInteger(side) && side > 0)) return;
+  const { shape, axes: named, truncated } = parseJson(description);
+  if (!Array.isArray(shape) || !shape.every((side) => Number.isInteger(side) && side > 0)) return;
   const page = new Page(directories[0]);
-  const count = sizeOf(whole) / (page.width * page.height * page.samples);
-  const lead = whole.findIndex((_, at) => sizeOf(whole.slice(0, at)) === count);
+  const count = sizeOf(shape) / sizeOf(page.shape);
+  const long = (sides: number[]) => sides.filter((side) => side > 1).map((side) => ` ${side}`);
   // A program that edits the file keeps the description, which is then stale.
-  if (lead < 0 || (count > directories.length && !truncated)) return undefined;
+  if (!long(shape).join("").endsWith(long(page.shape).join(""))) return undefined;
+  if (count > directories.length && !truncated) return undefined;
   if (count === 1 && similarPages(directories).length > 1) return undefined;
-  const leading = Math.max(lead, whole.findIndex((side, at) => at >= lead && side > 1));
-  const shape = whole.slice(0, Math.min(leading, whole.length - (page.samples > 1 ? 3 : 2)));
-  if (sizeOf(shape) !== count) return undefined;
-  const stated = typeof named === "string" && named.length === whole.length ? named : undefined;
-  const sampleAxis = stated?.[shape.length];
+
+  const end = shape.findLastIndex((side) => side === page.shape.at(-1)) + 1;
+  const stated = typeof named === "string" && named.length === shape.length && /Y.*X/i.test(named);
+  const axes = stated
+    ? named.toUpperCase()
+    : page.axes.padStart(end, "Q").padEnd(shape.length, "Q");
+  if (axes.length !== shape.length) return undefined;
+  // By default it writes any stack of three or four planes as planar RGB.
+  const isStack = !stated && page.planar && page.rgb && page.dtype !== "uint8";
   return {
     format: "TIFF",
-    axes: stated?.toUpperCase().slice(0, shape.length) ?? "Q".repeat(shape.length),
+    axes,
+    roles: isStack ? axes.replace("S", "Q") : axes,
     shape,
+    rgb: page.rgb && !isStack && (axes.includes("S") || !page.planar),
     pages: leadingPages(directories, count),
     calibration: resolutionOf(directories[0]),
-    // By default it writes any stack of three or four planes as planar RGB.
-    samplesArePlanes: page.planar && page.rgb &&
-      (stated ? sampleAxis === "Z" : page.dtype !== "uint8"),
   };
 }
 
@@ -180,8 +185,10 @@ export function plainSeries(directories: readonly Directory[]): Series {
   const named = channels.every(({ name }) => name);
   return {
     format: "TIFF",
-    ...squeeze(named ? "C" : "I", [similar.length]),
-    pages: similar.map((directory) => new Page(directory)),
+    ...stacked(similar.map((directory) => new Page(directory)), {
+      axes: named ? "C" : "I",
+      shape: [similar.length],
+    }),
     channels: named ? channels : undefined,
     calibration: resolutionOf(similar[0]),
   };
