@@ -67,7 +67,92 @@ export const SHAPE_FEATURES: readonly (Pick<Operation, "name" | "help" | "dimens
   { name: "solidity", help: "The share of the convex hull that is filled." },
 ];
 
+/** The ways in which `gate` can part the cells. */
+export const GATES = ["otsu", "mixture", "mad", "triangle", "li", "yen", "isodata"] as const;
+
+const STATISTIC_WORDS: Record<typeof STATISTICS[number], string> = {
+  mean: "mean",
+  sum: "sum",
+  min: "least value",
+  max: "greatest value",
+  median: "median",
+  sd: "standard deviation",
+};
+
+const functions: Operation[] = [
+  ...STATISTICS.map((statistic): Operation => ({
+    name: `cell_${statistic}`,
+    call: statistic,
+    help: `The ${STATISTIC_WORDS[statistic]} of an image in each cell.`,
+    parameters: [
+      CELLS,
+      OBJECTS,
+      { name: "image", type: "image", help: "The image." },
+      {
+        name: "part",
+        type: ["objects", "mask"],
+        optional: true,
+        help:
+          "Measure the cell's own among these objects, such as nuclei, or its pixels in this mask.",
+      },
+    ],
+    result: "measure",
+  })),
+  {
+    name: "cell_children",
+    call: "count",
+    help:
+      "How many of some objects belong to each cell; each goes to the cell that it overlaps most.",
+    parameters: [CELLS, OBJECTS, { name: "children", type: "objects", help: "Such as granules." }],
+    result: "measure",
+  },
+  {
+    name: "cell_overlap",
+    call: "overlap",
+    help: "The share of each cell's pixels that lie in a mask, from 0 to 1.",
+    parameters: [CELLS, OBJECTS, { name: "mask", type: ["mask", "objects"], help: "The mask." }],
+    result: "measure",
+  },
+  {
+    name: "cell_gate",
+    call: "gate",
+    help: "A threshold that parts high cells from low ones, found in each sample.",
+    parameters: [
+      CELLS,
+      { name: "measure", type: "measure", help: "What to part the cells by." },
+      {
+        name: "method",
+        type: "text",
+        choices: GATES,
+        default: "otsu",
+        help: "`mixture` fits two Gaussians; `mad` lies 3 robust deviations above the median.",
+      },
+      { name: "among", type: "population", optional: true, help: "Look only at these cells." },
+    ],
+    result: "number",
+  },
+];
+
 export const operations: readonly Operation[] = [
+  ...functions,
+  {
+    name: "measure_area",
+    help: "The pixels of a mask, and their share of a second mask or of the image, as one row.",
+    parameters: [
+      { name: "name", type: "text", help: "The row's name." },
+      { name: "mask", type: ["mask", "objects"], help: "What to count." },
+      { name: "whole", type: ["mask", "objects"], optional: true, help: "What it is a share of." },
+      { name: "whole_name", type: "text", default: "image", help: "How the table names that." },
+      { name: "inside", type: "flag", default: true, help: "Count only the pixels in `whole`." },
+    ],
+    result: "data",
+  },
+  {
+    name: "area_table",
+    help: "Measured areas, a row each.",
+    parameters: [{ name: "areas", type: "data", list: true, help: "The rows." }],
+    result: "table",
+  },
   {
     name: "locate_cells",
     help: "One cell for each label that has pixels, in rising order, at its centroid.",

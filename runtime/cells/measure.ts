@@ -1,7 +1,7 @@
 /** Measuring the cells of a label image. */
 
 import type { PixelSize } from "../../compiler/plan/schema.ts";
-import { InputError } from "../errors.ts";
+import { checkShapes } from "../image/grid.ts";
 import { spacingOf } from "../spatial/points.ts";
 import type { Cells, Image, Labels, Mask, Measure } from "../values.ts";
 import { Intensities, type Statistic } from "./intensity.ts";
@@ -43,12 +43,9 @@ export function measureIntensities(
   labels: Labels,
   { image, statistics, part, ids = runsOf(labels).ids }: IntensityOptions,
 ): Map<string, Measure> {
-  checkShape(labels, image);
+  checkShapes({ objects: labels, image, part });
   let runs = runsOf(labels);
-  if (part) {
-    checkShape(labels, part);
-    runs = "count" in part ? childRuns(labels, part) : maskedRuns(runs, part);
-  }
+  if (part) runs = "count" in part ? childRuns(labels, part) : maskedRuns(runs, part);
   const found = new Intensities(runs, statistics).add(image.data), order = inOrderOf(ids, runs.ids);
   return new Map(statistics.map((statistic) => [statistic, order(found.result(statistic))]));
 }
@@ -63,18 +60,8 @@ export function measureShapes(labels: Labels, options: ShapeOptions): Map<string
 
 /** How many of the `children` each cell has. A child belongs to the cell that it overlaps most. */
 export function countChildren(labels: Labels, options: CellChoice & { children: Labels }): Measure {
-  checkShape(labels, options.children);
+  checkShapes({ objects: labels, children: options.children });
   const { ids } = runsOf(labels), counts = new Float64Array(ids.length);
   for (const parent of parentsOf(labels, options.children)) if (parent >= 0) counts[parent]++;
   return inOrderOf(options.ids ?? ids, ids)(counts);
-}
-
-/** Refuses images that do not lie on one another. */
-export function checkShape(first: Image, second: Image): void {
-  const [a, b] = [first, second].map(({ shape }) => shape.join("×"));
-  if (a === b) return;
-  throw new InputError(
-    `cannot measure an image of ${b} pixels within one of ${a}`,
-    "Give label images, masks and channels of the same size.",
-  );
 }

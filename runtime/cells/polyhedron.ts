@@ -52,7 +52,8 @@ export function hullFaces(points: readonly number[]): HalfSpace[] {
         faceThrough(points, [Math.floor(edge / points.length), edge % points.length, apex]),
       );
     }
-    share(loose, cone);
+    // Points in the plane of the first triangle were beyond neither of its sides.
+    share(faces.length === 2 ? all : loose, cone);
     faces = kept.concat(cone);
   }
   return faces;
