@@ -161,7 +161,7 @@ const PLACES: readonly Parameter[] = [
     dimension: "length",
     optional: true,
     help: "Where centres may lie: a least and a greatest index for each axis, slowest first, " +
-      "then an optional step; or the path of a mask or density image.",
+      "then an optional step; or the path of a mask or density image (see also `center_map`).",
   },
   {
     name: "center_map",
@@ -188,6 +188,7 @@ const HISTORY: readonly Parameter[] = [
   {
     name: "history_path",
     type: "path",
+    mayBeAbsent: true,
     optional: true,
     help: "Start from this `mkpt` file, or from the sample's latest one in this folder.",
   },
@@ -264,6 +265,11 @@ export function declareDetect(own: DetectDeclarations = {}): DetectOperation {
     parameters,
     result: "objects",
     gpu: true,
+    // Neither the output folder nor a script's code is part of a step's key.
+    volatile: (args) =>
+      args.use_history === true || args.history_path !== undefined ||
+      !!own.shapes?.some(({ name }) => name === args.object_type) ||
+      !!own.qualities?.some(({ name }) => name === args.object_quality),
     shapes,
     qualities,
   };
