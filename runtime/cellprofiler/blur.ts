@@ -1,0 +1,56 @@
+/** Linear filters in an image's own precision. */
+
+import { gaussianInPlace } from "../image/gaussian.ts";
+import type { Mask } from "../values.ts";
+import { type Floats, floatsLike, type Plane } from "./floats.ts";
+
+/** Zero outside the mask. */
+export function masked({ shape, data }: Plane, within: Mask): Plane {
+  const inside = floatsLike(data);
+  for (let i = 0; i < data.length; i++) if (within.data[i]) inside[i] = data[i];
+  return { shape, data: inside };
+}
+
+/**
+ * A Gaussian mean of the pixels that lie inside the image and the mask, so edges do not darken. The
+ * kernel ends at `truncate` sigmas, by default 4.
+ */
+export function blurWithin(
+  image: Plane,
+  { sigma, truncate, within }: { sigma: number; truncate?: number; within?: Mask },
+): Float64Array {
+  const { shape, shape: [height, width] } = image;
+  const blur = (plane: Plane) => gaussianInPlace(plane, { sigma, truncate, edge: "constant" }).data;
+  const blurred = blur(within ? masked(image, within) : { shape, data: image.data.slice() });
+  const means = new Float64Array(blurred.length);
+  if (within) {
+    const weights = blur({ shape, data: new Float64Array(within.data) });
+    for (let i = 0; i < means.length; i++) means[i] = blurred[i] / (weights[i] + Number.EPSILON);
+    return means;
+  }
+  const [down, across] = shape
+    .map((side) => blur({ shape: [side], data: new Float64Array(side).fill(1) }));
+  for (let y = 0, i = 0; y < height; y++) {
+    for (let x = 0; x < width; x++, i++) {
+      means[i] = blurred[i] / (down[y] * across[x] + Number.EPSILON);
+    }
+  }
+  return means;
+}
+
+/** The size of Sobel's derivative along rows, with edge pixels repeated. */
+export function rowGradient({ shape: [height, width], data }: Plane): Floats {
+  const slopes = floatsLike(data);
+  for (let y = 0, i = 0; y < height; y++) {
+    for (let x = 0; x < width; x++, i++) {
+      slopes[i] = data[i + +(x < width - 1)] - data[i - +(x > 0)];
+    }
+  }
+  const gradient = floatsLike(data);
+  for (let i = 0; i < data.length; i++) {
+    const above = slopes[i < width ? i : i - width];
+    const below = slopes[i + width < data.length ? i + width : i];
+    gradient[i] = Math.abs(2 * slopes[i] + (above + below));
+  }
+  return gradient;
+}

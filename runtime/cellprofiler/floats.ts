@@ -1,0 +1,189 @@
+/**
+ * Arithmetic in an image's own precision. Thresholds and watersheds break ties on the last bit, so
+ * single-precision pixels are added in NumPy's order and rounded after every operation.
+ */
+
+import { InputError } from "../errors.ts";
+import type { Image, Mask } from "../values.ts";
+
+export type Floats = Float32Array | Float64Array;
+
+/** A 2D image of floats. */
+export type Plane = Image<Floats>;
+
+/** Refuses volumes, and values of unequal size. */
+export function checkPlanes(first: Image, ...others: readonly (Image | undefined)[]): void {
+  if (first.shape.length !== 2) {
+    throw new InputError(`this function takes 2D images, not one of ${first.shape.join(" × ")}`);
+  }
+  for (const other of others) {
+    if (!other || other.shape.join() === first.shape.join()) continue;
+    throw new InputError(
+      `images of ${first.shape.join(" × ")} and ${other.shape.join(" × ")} pixels cannot be paired`,
+      "give every image of a sample the same size",
+    );
+  }
+}
+
+/** The image itself if it holds floats, else its values as doubles. */
+export function planeOf(image: Image): Plane {
+  checkPlanes(image);
+  const { shape, data } = image;
+  const floats = data instanceof Float32Array || data instanceof Float64Array;
+  return { shape, data: floats ? data : new Float64Array(data) };
+}
+
+/** Zeros in the precision of `like`. */
+export function floatsLike(like: Floats, length = like.length): Floats {
+  return like instanceof Float32Array ? new Float32Array(length) : new Float64Array(length);
+}
+
+/** Rounds to the precision of `values`. */
+export function rounderOf(values: Floats): (value: number) => number {
+  return values instanceof Float32Array ? Math.fround : Number;
+}
+
+/** The nearest whole number; a half goes to the even one. */
+export function roundHalfEven(value: number): number {
+  const rounded = Math.round(value);
+  return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
+}
+
+/** The values under a mask, in order; without one, the array itself. */
+export function valuesWithin(values: Floats, within?: Mask): Floats {
+  if (!within) return values;
+  const inside = floatsLike(values);
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (within.data[i]) inside[count++] = values[i];
+  return inside.subarray(0, count);
+}
+
+/** The least and the greatest value. */
+export function extremes(values: Floats): [number, number] {
+  let low = Infinity;
+  let high = -Infinity;
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] < low) low = values[i];
+    if (values[i] > high) high = values[i];
+  }
+  return [low, high];
+}
+
+/** Up to 128 values in 8 running sums; longer stretches by halves. A store in `lanes` rounds. */
+function pairwise(values: Floats, start: number, count: number, lanes: Floats): number {
+  if (count > 128) {
+    const half = count >> 4 << 3;
+    lanes[0] = pairwise(values, start, half, lanes) +
+      pairwise(values, start + half, count - half, lanes);
+    return lanes[0];
+  }
+  const whole = count & ~7;
+  lanes.fill(0);
+  for (let i = 0; i < whole; i++) lanes[i & 7] += values[start + i];
+  for (let step = 1; step < 8; step *= 2) {
+    for (let lane = 0; lane < 8; lane += 2 * step) lanes[lane] += lanes[lane + step];
+  }
+  for (let i = whole; i < count; i++) lanes[0] += values[start + i];
+  return lanes[0];
+}
+
+/** NumPy adds pairwise inside buffers of this many values, then the buffers in turn. */
+const BUFFER = 8192;
+
+export function sum(values: Floats): number {
+  const round = rounderOf(values);
+  const lanes = floatsLike(values, 8);
+  let total = 0;
+  for (let start = 0; start < values.length; start += BUFFER) {
+    total = round(total + pairwise(values, start, Math.min(BUFFER, values.length - start), lanes));
+  }
+  return total;
+}
+
+export function mean(values: Floats): number {
+  return rounderOf(values)(sum(values) / values.length);
+}
+
+/** The population variance. */
+export function variance(values: Floats): number {
+  const centre = mean(values);
+  const squares = floatsLike(values);
+  for (let i = 0; i < values.length; i++) {
+    squares[i] = values[i] - centre;
+    squares[i] *= squares[i];
+  }
+  return mean(squares);
+}
+
+/** The middle of values in rising order. */
+export function middle(rising: Floats): number {
+  const half = rising.length >> 1;
+  return rising.length % 2 ? rising[half] : mean(rising.subarray(half - 1, half + 1));
+}
+
+/** A copy in rising order. Pixels that came from 8 or 16 bits are counted, not compared. */
+export function sorted(values: Floats): Floats {
+  if (values.length < 4096) return values.slice().sort();
+  const counts = new Uint32Array(65536);
+  const levels = floatsLike(values, 65536);
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    const level = value * 65535 + 0.5 | 0;
+    if (!(value >= 0 && value <= 1) || counts[level]++ > 0 && levels[level] !== value) {
+      return values.slice().sort();
+    }
+    levels[level] = value;
+  }
+  const rising = floatsLike(values);
+  for (let level = 0, at = 0; at < rising.length; at += counts[level++]) {
+    if (counts[level]) rising.fill(levels[level], at, at + counts[level]);
+  }
+  return rising;
+}
+
+/**
+ * The positions of the values in rising order, with equal values in the order that NumPy's unstable
+ * `argsort` leaves them: median-of-three quicksort, and insertion for runs of up to 16.
+ */
+export function quickOrder(values: Floats): Int32Array {
+  const order = new Int32Array(values.length);
+  for (let i = 0; i < order.length; i++) order[i] = i;
+  const swap = (a: number, b: number) => {
+    const held = order[a];
+    order[a] = order[b];
+    order[b] = held;
+  };
+  const runs = [0, values.length - 1];
+  while (runs.length > 0) {
+    const last = runs.pop()!;
+    const first = runs.pop()!;
+    if (last - first <= 15) {
+      for (let i = first + 1; i <= last; i++) {
+        for (let j = i; j > first && values[order[j]] < values[order[j - 1]]; j--) swap(j, j - 1);
+      }
+      continue;
+    }
+    const centre = first + (last - first >> 1);
+    if (values[order[centre]] < values[order[first]]) swap(centre, first);
+    if (values[order[last]] < values[order[centre]]) swap(last, centre);
+    if (values[order[centre]] < values[order[first]]) swap(centre, first);
+    const pivot = values[order[centre]];
+    let left = first;
+    let right = last - 1;
+    for (swap(centre, right);; swap(left, right)) {
+      do left++; while (values[order[left]] < pivot);
+      do right--; while (pivot < values[order[right]]);
+      if (left >= right) break;
+    }
+    swap(left, last - 1);
+    runs.push(first, left - 1, left + 1, last);
+  }
+  return order;
+}
+
+/** `top` less each pixel. */
+export function inverted({ shape, data }: Plane, top = 1): Plane {
+  const result = floatsLike(data);
+  for (let i = 0; i < data.length; i++) result[i] = top - data[i];
+  return { shape, data: result };
+}

@@ -1,0 +1,163 @@
+/** Finding objects such as nuclei in a thresholded image, and splitting those that touch. */
+
+import { components, labelSizes, maskOf } from "../image/components.ts";
+import { distanceTransform } from "../image/distance.ts";
+import type { Labels, Mask } from "../values.ts";
+import { blurWithin, masked } from "./blur.ts";
+import { extremes, floatsLike, inverted, type Plane } from "./floats.ts";
+import { flood, propagate } from "./flood.ts";
+import { fillEnclosed, lookUp } from "./holes.ts";
+import { resampleCubic, resampleNearest } from "./resample.ts";
+import { renumber, rimLabels, type Segmented } from "./select.ts";
+import { shrink } from "./thin.ts";
+import { uniformStream } from "./twister.ts";
+
+export interface PrimaryOptions {
+  foreground: Mask;
+  /** The least and greatest diameter, in pixels. */
+  diameter: readonly number[];
+  /** What has one peak in each object of a clump. */
+  declump: "intensity" | "shape" | "none";
+  /** What draws the lines between them. */
+  divide: "intensity" | "shape" | "propagate";
+  /** The width at half height of the blur before intensity peaks are found, in pixels. */
+  peakSmoothing?: number;
+  /** The least distance between peaks, in pixels. */
+  peakDistance?: number;
+  /** Look for peaks in an image shrunk until the least diameter is 10 pixels. */
+  coarsePeaks: boolean;
+  fillHoles: "both" | "after" | "never";
+  keepBorder: boolean;
+  keepAnySize: boolean;
+  /** With more objects than this, there are none. */
+  most?: number;
+  within?: Mask;
+}
+
+/** Objects are numbered in the row order of their peaks, or without declumping of their pixels. */
+export function primaryObjects(image: Plane, options: PrimaryOptions): Segmented {
+  const { shape } = image;
+  const [least, greatest] = options.diameter;
+  let found: Labels = { shape, data: new Uint32Array(options.foreground.data), count: 1 };
+  if (options.fillHoles === "both") found = fillEnclosed(found, { below: greatest * greatest });
+  found = components(found);
+  if (options.declump !== "none") found = declump(image, { ...options, clumps: found });
+
+  const stays = new Uint32Array(found.count + 1).map((_, label) => label);
+  if (!options.keepBorder) {
+    // The rim of a mask counts only when no object meets the image's edge.
+    let rim = rimLabels(found);
+    if (options.within && !rim.includes(1, 1)) rim = rimLabels(found, options.within);
+    rim.forEach((touches, label) => stays[label] *= 1 - touches);
+  }
+  if (!options.keepAnySize) {
+    const [small, large] = [least, greatest].map((side) => Math.PI * (side * side) / 4);
+    labelSizes(found).forEach((area, label) => stays[label] *= +(area >= small && area <= large));
+  }
+  let kept: Labels = { ...found, data: lookUp(found.data, stays) };
+  if (options.fillHoles !== "never") kept = fillEnclosed(kept);
+  const sizes = labelSizes(kept);
+  const tooMany = sizes.subarray(1).filter(Boolean).length > (options.most ?? Infinity);
+  const { data, count } = renumber(kept, (label) => sizes[label] && !tooMany);
+  return { shape, data, count, unedited: found.data };
+}
+
+function declump(image: Plane, options: PrimaryOptions & { clumps: Labels }): Labels {
+  const { clumps, diameter: [least], peakDistance } = options;
+  const { shape } = image;
+  const zoom = least > 10 && options.coarsePeaks ? 10 / least : 1;
+  const distance = zoom < 1
+    ? (peakDistance === undefined ? 7 : peakDistance * zoom + 0.5)
+    : peakDistance ?? least / 1.5;
+  const depths = options.declump === "shape"
+    ? roughDepths(options.fillHoles === "never" ? fillEnclosed(clumps) : clumps)
+    : undefined;
+  const peaks = findPeaks(depths ?? blurForPeaks(image, options), {
+    clumps,
+    zoom,
+    radius: Math.max(1, distance - 0.5),
+  });
+  const { data: seeds, count } = components(shrink(peaks));
+  const open = maskOf(clumps).data;
+  if (options.divide === "propagate") {
+    const flat = { shape, data: new Float32Array(seeds.length) };
+    return { shape, data: propagate(flat, { seeds, open, weight: 1 }), count };
+  }
+  let heights: Plane;
+  if (options.divide === "intensity") heights = inverted(image);
+  else {
+    const { data } = depths ?? distanceTransform(clumps);
+    heights = inverted({ shape, data }, extremes(data)[1]);
+  }
+  return { shape, data: flood(heights, { seeds, open }), count };
+}
+
+/** The distance to the background, with a little fixed noise so that a ridge has a single peak. */
+function roughDepths(clumps: Labels): Plane {
+  const depths = distanceTransform(clumps);
+  const uniform = uniformStream();
+  for (let i = 0; i < depths.data.length; i++) depths.data[i] += 0.001 * uniform();
+  return depths;
+}
+
+function blurForPeaks(image: Plane, { diameter, peakSmoothing, within }: PrimaryOptions): Plane {
+  const width = peakSmoothing ?? 2.35 * diameter[0] / 3.5;
+  if (width === 0) return image;
+  const sigma = width / 2.35;
+  const radius = Math.max(1, Math.floor(width / 2));
+  const blurred = { shape: image.shape, data: floatsLike(image.data) };
+  blurred.data.set(blurWithin(image, { sigma, truncate: radius / sigma, within }));
+  return within ? masked(blurred, within) : blurred;
+}
+
+interface PeakSearch {
+  clumps: Labels;
+  /** In pixels of the shrunk image. */
+  radius: number;
+  zoom: number;
+}
+
+/** 1 at the peaks, which are sought in the image shrunk by `zoom`. */
+function findPeaks(image: Plane, { clumps, radius, zoom }: PeakSearch): Labels {
+  if (zoom === 1) return localMaxima(image, { clumps: clumps.data, radius });
+  const shape = image.shape.map((side) => Math.ceil(side * zoom));
+  const small = { shape, data: floatsLike(image.data, shape[0] * shape[1]) };
+  small.data.set(resampleCubic(image, { shape, zoom }));
+  const peaks = localMaxima(small, { clumps: resampleNearest(clumps, { shape, zoom }), radius });
+  const enlarged = resampleCubic(peaks, { shape: image.shape, zoom: image.shape[0] / shape[0] });
+  const data = new Uint32Array(enlarged.length);
+  for (let i = 0; i < data.length; i++) data[i] = +(enlarged[i] > 0.5);
+  return { shape: image.shape, data, count: 1 };
+}
+
+/** The positive pixels that no pixel of their clump within `radius` exceeds. */
+function localMaxima(
+  { shape, shape: [height, width], data }: Plane,
+  { clumps, radius }: { clumps: Uint32Array; radius: number },
+): Labels {
+  const reach = Math.min(Math.floor(radius), Math.max(height, width));
+  const span = Array.from({ length: 2 * reach + 1 }, (_, i) => i - reach);
+  // Near pixels come first, since they rule out most candidates.
+  const disc = span.flatMap((dy) => span.map((dx) => ({ dy, dx, square: dy * dy + dx * dx })))
+    .filter(({ square }) => square > 0 && square <= radius * radius)
+    .sort((a, b) => a.square - b.square);
+  const down = Int32Array.from(disc, ({ dy }) => dy);
+  const right = Int32Array.from(disc, ({ dx }) => dx);
+  const peaks = new Uint32Array(data.length);
+  for (let y = 0, i = 0; y < height; y++) {
+    for (let x = 0; x < width; x++, i++) {
+      if (!clumps[i] || data[i] <= 0) continue;
+      let k = 0;
+      for (; k < down.length; k++) {
+        const row = y + down[k];
+        const column = x + right[k];
+        if (row < 0 || row >= height || column < 0 || column >= width) continue;
+        if (data[row * width + column] > data[i] && clumps[row * width + column] === clumps[i]) {
+          break;
+        }
+      }
+      if (k === down.length) peaks[i] = 1;
+    }
+  }
+  return { shape, data: peaks, count: 1 };
+}
