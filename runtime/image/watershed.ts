@@ -60,21 +60,29 @@ export function watershed({ shape, data }: Image, options: WatershedOptions): La
     labels[at] = seeds.data[at];
     free[at] = +(labels[at] === 0);
   }
-  const queue = new Queue();
+  // Patches of the mask cannot affect one another. One at a time, the queue stays short and near.
+  const patches = mask && components(mask, connectivity).data;
+  const fronts = new Map<number, number[]>();
   for (let at = 0; at < labels.length; at++) {
     if (labels[at] === 0) continue;
     let k = around(at) - 1;
     while (k >= 0 && !free[found[k]]) k--;
-    if (k >= 0) queue.push(at, data[at]);
+    if (k < 0) continue;
+    const patch = patches ? patches[at] : 0;
+    if (!fronts.get(patch)?.push(at)) fronts.set(patch, [at]);
   }
-  while (queue.size > 0) {
-    const at = queue.pop();
-    for (let k = 0, count = around(at); k < count; k++) {
-      const next = found[k];
-      if (!free[next]) continue;
-      free[next] = 0;
-      labels[next] = labels[at];
-      queue.push(next, data[next] > queue.key ? data[next] : queue.key);
+  const queue = new Queue();
+  for (const front of fronts.values()) {
+    for (const at of front) queue.push(at, data[at]);
+    while (queue.size > 0) {
+      const at = queue.pop();
+      for (let k = 0, count = around(at); k < count; k++) {
+        const next = found[k];
+        if (!free[next]) continue;
+        free[next] = 0;
+        labels[next] = labels[at];
+        queue.push(next, data[next] > queue.key ? data[next] : queue.key);
+      }
     }
   }
   return { shape, data: labels, count: seeds.count };
@@ -149,5 +157,6 @@ export function splitMask(mask: Mask, options: SplitOptions = {}): Labels {
   for (let at = 0; at < depth.data.length; at++) depth.data[at] = -depth.data[at];
   // The second flood reaches pixels that hang on by a corner; it would skew the cuts if used alone.
   const parts = watershed(depth, { seeds, mask });
-  return watershed(depth, { seeds: parts, mask, connectivity: "corner" });
+  const left = mask.data.some((inside, at) => inside && !parts.data[at]);
+  return left ? watershed(depth, { seeds: parts, mask, connectivity: "corner" }) : parts;
 }
