@@ -93,7 +93,15 @@ class Refinery {
         turn.better = [];
         for (let i = 0; i < attempts; i++) {
           const key = randomBits(turn.key, i);
-          if (!proposals.vary(turn.body.row, fraction, key, rows, owners.length * stride)) continue;
+          if (
+            !proposals.vary(
+              turn.body.row,
+              fraction / (1 << i % 3),
+              key,
+              rows,
+              owners.length * stride,
+            )
+          ) continue;
           floors[owners.push(turn) - 1] = turn.body.quality;
         }
       }

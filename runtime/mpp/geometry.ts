@@ -89,12 +89,13 @@ export class Geometry implements Frame {
     return this.#outline;
   }
 
-  /** Whether the shape reaches past the centres of the image's outermost pixels. */
+  /** Whether the shape's box, its half sizes rounded up, reaches past the image's outermost pixels. */
   cropped(rows: Float64Array, at: number): boolean {
     this.place(rows, at).tighten();
     const { cz, cy, cx, hz, hy, hx } = this.figure;
-    return cz - hz < 0 || cy - hy < 0 || cx - hx < 0 ||
-      cz + hz > this.nz - 1 || cy + hy > this.ny - 1 || cx + hx > this.nx - 1;
+    const crosses = (centre: number, half: number, size: number) =>
+      centre - Math.ceil(half) < 0 || centre + Math.ceil(half) > size - 1;
+    return crosses(cz, hz, this.nz) || crosses(cy, hy, this.ny) || crosses(cx, hx, this.nx);
   }
 
   /** The objects as rows. */

@@ -97,8 +97,10 @@ export class Outline {
   }
 
   #dropCropped(figure: Figure): void {
-    figure.tighten();
-    const { nz, ny, nx } = this.#frame, { cz, cy, cx, hz, hy, hx } = figure, { z, y, x } = this;
+    // A side with pixels on it is cropped unless the shape just touches it, from a whole centre.
+    if (Number.isInteger(figure.cy) || Number.isInteger(figure.cx)) figure.tighten();
+    const { nz, ny, nx } = this.#frame, { cz, cy, cx } = figure, { z, y, x } = this;
+    const hz = Math.ceil(figure.hz), hy = Math.ceil(figure.hy), hx = Math.ceil(figure.hx);
     const front = cz - hz < 0 ? 0 : -1, back = cz + hz > nz - 1 ? nz - 1 : -1;
     const top = cy - hy < 0 ? 0 : -1, bottom = cy + hy > ny - 1 ? ny - 1 : -1;
     const left = cx - hx < 0 ? 0 : -1, right = cx + hx > nx - 1 ? nx - 1 : -1;

@@ -9,10 +9,11 @@ import { type DetectedObjects, MARKS, type PixelLists } from "./types.ts";
 
 /**
  * The squared distance from a pixel of a body to the nearest one outside it. As in Obj.MPP, only the
- * body's box counts, from floor(centre − reach) to ceil(centre + reach) within the image.
+ * body's box counts, so the image's border is not outside.
  */
 function depthOf(body: Body, geometry: Geometry, z: number, y: number, x: number): number {
-  const { cz, cy, cx, hz, hy, hx } = geometry.place(body.row, 0);
+  const figure = geometry.place(body.row, 0), { cz, cy, cx } = figure;
+  const hz = Math.ceil(figure.hz), hy = Math.ceil(figure.hy), hx = Math.ceil(figure.hx);
   const { spans, z0, y0, nz, ny, layers } = body.region;
   const first = (low: number) => Math.max(0, Math.floor(low));
   const last = (high: number, size: number) => Math.min(size - 1, Math.ceil(high));
