@@ -8,8 +8,9 @@ import { concat } from "../io/bytes.ts";
 function pack(...fields: (readonly [width: number, value: number])[]): Uint8Array {
   const bytes = new Uint8Array(fields.reduce((size, [width]) => size + width, 0));
   let at = 0;
-  for (let [width, value] of fields) {
-    for (; width > 0; width--, value = Math.floor(value / 256)) bytes[at++] = value % 256;
+  for (const field of fields) {
+    for (let to = at, rest = field[1]; rest > 0; rest = Math.floor(rest / 256)) bytes[to++] = rest;
+    at += field[0];
   }
   return bytes;
 }

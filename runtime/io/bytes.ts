@@ -20,6 +20,11 @@ export function damaged(path: string, cause: string): InputError {
   return new InputError(`${path} is damaged: ${cause}`, "copy or export the file again");
 }
 
+/** The error for a file that ends too soon. */
+export function truncated(path: string, cause: string): InputError {
+  return new InputError(`${path} is truncated: ${cause}`, "copy or export the file again");
+}
+
 /** The whole of a file. */
 export function readBytes(path: string): Uint8Array {
   try {
@@ -52,8 +57,12 @@ export function concat(pieces: readonly Uint8Array[]): Uint8Array {
 
 /** Reverses the byte order of each value of `width` bytes, in place. */
 export function swapBytes(bytes: Uint8Array, width: number): void {
-  const half = width >> 1;
-  for (let k = 0; k < half; k++) {
+  if (width === 2) {
+    const view = viewOf(bytes);
+    for (let at = 0; at < bytes.length - 1; at += 2) view.setUint16(at, view.getUint16(at), true);
+    return;
+  }
+  for (let k = 0; k < width >> 1; k++) {
     for (let a = k, b = width - 1 - k; b < bytes.length; a += width, b += width) {
       const byte = bytes[a];
       bytes[a] = bytes[b];
@@ -81,12 +90,7 @@ export class ByteFile implements Disposable {
   /** Refuses the file unless it has `length` bytes at `offset`. */
   require(offset: number, length: number): void {
     if (offset >= 0 && length >= 0 && offset + length <= this.size) return;
-    throw new InputError(
-      `${this.path} is truncated: it has ${this.size} bytes and its header needs ${
-        offset + length
-      }`,
-      "copy or export the file again",
-    );
+    throw truncated(this.path, `it has ${this.size} bytes and its header needs ${offset + length}`);
   }
 
   /** Exactly `length` bytes, in a buffer of their own. */

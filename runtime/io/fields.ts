@@ -3,15 +3,14 @@
  * and reads numbers without making a string of each, which large tables need.
  */
 
-const [TAB, LF, CR, SPACE, QUOTE, PLUS, MINUS, ZERO] = [9, 10, 13, 32, 34, 43, 45, 48];
+const TAB = 9, LF = 10, CR = 13, SPACE = 32, QUOTE = 34, PLUS = 43, MINUS = 45, ZERO = 48;
 const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 const decoder = new TextDecoder();
 
 /** What rounding took from `a * b`, exactly (Dekker's product). */
 function productError(a: number, b: number): number {
-  const [splitA, splitB] = [a * 134217729, b * 134217729];
-  const [highA, highB] = [splitA - (splitA - a), splitB - (splitB - b)];
-  const [lowA, lowB] = [a - highA, b - highB];
+  const splitA = a * 134217729, highA = splitA - (splitA - a), lowA = a - highA;
+  const splitB = b * 134217729, highB = splitB - (splitB - b), lowB = b - highB;
   return highA * highB - a * b + highA * lowB + lowA * highB + lowA * lowB;
 }
 
@@ -37,6 +36,7 @@ export class Fields {
   last = true;
   /** Where a quote opened that never closed. */
   openQuote = -1;
+  #stop = 0;
 
   /** `separator` is a character code, and `at` is where the next field starts. */
   constructor(readonly bytes: Uint8Array, readonly separator: number, public at = 0) {}
@@ -94,15 +94,38 @@ export class Fields {
     return text.trim();
   }
 
-  /** The current field as a plain decimal number with the given mark, or else NaN. */
-  number(mark: number): number {
-    const { bytes, end } = this;
-    let at = this.start;
-    if (at === end) return NaN;
-    const sign = bytes[at] === MINUS ? -1 : 1;
-    if (sign < 0 || bytes[at] === PLUS) at++;
+  /** Moves to the next field, and gives it as a decimal number with that mark, or else NaN. */
+  nextNumber(mark: number): number {
+    const { bytes, separator } = this;
+    // Most fields are bare digits up to a separator, and take this one pass.
+    const value = this.#scanNumber(this.at, bytes.length - 1, mark);
+    const stop = this.#stop;
+    if (
+      value === value && mark !== separator && (bytes[stop] === separator || bytes[stop] === LF)
+    ) {
+      this.start = this.at;
+      this.end = stop;
+      this.quoted = false;
+      this.last = bytes[stop] === LF;
+      this.at = stop + 1;
+      return value;
+    }
+    this.next();
+    if (this.start === this.end) return NaN;
+    const inner = this.#scanNumber(this.start, this.end, mark);
+    if (this.#stop === this.end && inner === inner) return inner;
+    // What is left is an exponent, very many digits, or no number.
+    if (this.#stop < this.end && (bytes[this.#stop] | 32) !== 101) return NaN;
+    return Number(this.text().replace(String.fromCharCode(mark), ".") || NaN);
+  }
+
+  /** Reads a sign and digits up to `#stop`. NaN if there are none, or too many to round here. */
+  #scanNumber(at: number, end: number, mark: number): number {
+    const { bytes } = this;
+    const sign = at < end && bytes[at] === MINUS ? -1 : 1;
+    if (sign < 0 || (at < end && bytes[at] === PLUS)) at++;
     const first = at;
-    let [head, tail, tailDigits, point] = [0, 0, 0, -1];
+    let head = 0, tail = 0, tailDigits = 0, point = -1;
     for (; at < end; at++) {
       const digit = bytes[at] - ZERO;
       if (digit >= 0 && digit <= 9) {
@@ -111,40 +134,19 @@ export class Fields {
       } else if (bytes[at] === mark && point < 0) point = at;
       else break;
     }
-    if (at - first === (point < 0 ? 0 : 1)) return NaN;
+    this.#stop = at;
     const decimals = point < 0 ? 0 : at - point - 1;
-    if (at === end && decimals < POWERS.length && tailDigits < 6) {
-      if (tailDigits === 0) return sign * head / POWERS[decimals];
-      const value = longQuotient(head, POWERS[tailDigits], tail, POWERS[decimals]);
-      if (value === value) return sign * value;
-    }
-    if (at < end && (bytes[at] | 32) !== 101) return NaN; // Only an exponent may follow.
-    return Number(this.text().replace(String.fromCharCode(mark), "."));
+    if (at - first === (point < 0 ? 0 : 1) || decimals > 22 || tailDigits > 5) return NaN;
+    if (tailDigits === 0) return sign * head / POWERS[decimals];
+    return sign * longQuotient(head, POWERS[tailDigits], tail, POWERS[decimals]);
   }
 
   /** Reads the next row into `values`. Returns its number of fields, less empty ones at its end. */
   numbers(values: Float64Array, mark: number): number {
-    const { bytes, separator } = this;
-    let [column, count] = [0, 0];
+    let column = 0, count = 0;
     do {
-      // Short unsigned numbers before a separator are most of a file; they take one pass.
-      let at = this.at, digits = 0, point = -1;
-      for (const end = Math.min(at + 15, bytes.length - 1); at < end; at++) {
-        const digit = bytes[at] - ZERO;
-        if (digit >= 0 && digit <= 9) digits = digits * 10 + digit;
-        else if (bytes[at] === mark && point < 0 && at > this.at) point = at + 1;
-        else break;
-      }
-      if (at > this.at && bytes[at] === separator && mark !== separator) {
-        values[column] = point < 0 ? digits : digits / POWERS[at - point];
-        this.at = at + 1;
-        this.last = false;
-        count = ++column;
-      } else {
-        this.next();
-        values[column++] = this.number(mark);
-        if (this.end > this.start) count = column;
-      }
+      values[column++] = this.nextNumber(mark);
+      if (this.end > this.start) count = column;
     } while (!this.last);
     return count;
   }

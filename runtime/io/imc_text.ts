@@ -1,7 +1,7 @@
 /** Imaging mass cytometry's text export: a line a pixel, with X, Y, Z and a column a channel. */
 
 import { InputError } from "../errors.ts";
-import { type ByteFile, damaged } from "./bytes.ts";
+import { type ByteFile, damaged, truncated } from "./bytes.ts";
 import { dialectOf } from "./dialect.ts";
 import { Fields } from "./fields.ts";
 import { checkLimit } from "./limits.ts";
@@ -27,19 +27,13 @@ interface Layout {
 }
 
 /** Each line's X and Y; nothing for one that lacks columns. The first line, a fragment, is skipped. */
-function positionsIn(tail: Uint8Array, { separator, columns, x }: Layout) {
+function positionsIn(tail: Uint8Array, { separator, mark, columns, x }: Layout) {
+  const values = new Float64Array(columns);
   const fields = new Fields(tail, separator, tail.findIndex((byte) => byte === 10 || byte === 13));
   const positions: ([number, number] | undefined)[] = [];
   while (fields.at >= 0 && !fields.done) {
-    const position: [number, number] = [NaN, NaN];
-    let [column, filled] = [0, 0];
-    do {
-      fields.next();
-      if (fields.end > fields.start) filled = column + 1;
-      if (column === x || column === x + 1) position[column - x] = fields.number(46);
-      column++;
-    } while (!fields.last);
-    if (filled > 0) positions.push(filled < columns ? undefined : position);
+    const filled = fields.numbers(values, mark);
+    if (filled > 0) positions.push(filled < columns ? undefined : [values[x], values[x + 1]]);
   }
   return positions;
 }
@@ -50,15 +44,14 @@ function measure(text: Pick<ByteFile, "path" | "size" | "peek">, layout: Layout)
     const tail = text.peek(Math.max(0, text.size - length), length);
     const positions = positionsIn(tail, layout);
     const last = positions.at(-1);
-    const truncated = () =>
-      new InputError(`${text.path} is truncated: its last line is incomplete`, "export it again");
-    if (positions.length > 0 && !last?.every(Number.isInteger)) throw truncated();
+    const broken = () => truncated(text.path, "its last line is incomplete");
+    if (positions.length > 0 && !last?.every(Number.isInteger)) throw broken();
     const before = positions.findLast((position) => position && position[1] < last![1]);
     if (!before && length < text.size) continue;
     if (!last) throw new InputError(`${text.path} has a header and no pixels`);
     const width = Math.max(before?.[0] ?? 0, last[0]) + 1;
     const cut = last[0] + 1 < width;
-    if (cut && tail.at(-1)! > 13) throw truncated();
+    if (cut && tail.at(-1)! > 13) throw broken();
     return { width, height: last[1] + (cut ? 0 : 1), cut };
   }
 }

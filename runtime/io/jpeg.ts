@@ -1,7 +1,7 @@
 /** JPEG, decoded by libjpeg as WebAssembly, so that values equal those of Pillow and ImageIO. */
 
 import { InputError } from "../errors.ts";
-import { type ByteFile, damaged, viewOf } from "./bytes.ts";
+import { type ByteFile, damaged, truncated, viewOf } from "./bytes.ts";
 import { checkLimit } from "./limits.ts";
 import { decodedOnce, type StoredArray, stridesOf } from "./stored.ts";
 
@@ -70,6 +70,13 @@ export function decodeJpeg(
   return decodeFrame(bytes, frame);
 }
 
+/** Cameras append data after the marker that ends the image, so it is sought from the end. */
+function hasEnd(file: ByteFile): boolean {
+  const found = (bytes: Uint8Array) =>
+    bytes.findLastIndex((byte, at) => byte === 0xff && bytes[at + 1] === 0xd9) >= 0;
+  return found(file.read(file.size - 2, 2)) || found(file.read(0, file.size));
+}
+
 export function openJpeg(file: ByteFile): StoredArray {
   const frame = readFrame((offset, length) => file.read(offset, length));
   const { marker, bits, samples, height, width } = frame;
@@ -83,6 +90,7 @@ export function openJpeg(file: ByteFile): StoredArray {
   if (width * height > file.size * 8 * 64) {
     throw damaged(file.path, `it claims ${width} × ${height} pixels and holds fewer`);
   }
+  if (!hasEnd(file)) throw truncated(file.path, "its last marker is missing");
   checkLimit(file.path, "pixels in a JPEG file", width * height);
   const shape = samples === 1 ? [height, width] : [height, width, samples];
   return {

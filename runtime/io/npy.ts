@@ -2,7 +2,7 @@
 
 import { InputError } from "../errors.ts";
 import { type Image, type Pixels, sizeOf } from "../values.ts";
-import { ByteFile, bytesOf, concat, damaged, unreadable, viewOf } from "./bytes.ts";
+import { ByteFile, bytesOf, concat, damaged, truncated, unreadable, viewOf } from "./bytes.ts";
 import { decodeNumbers, dtypeOf, dtypeOfPixels, type Encoding } from "./dtype.ts";
 import { checkLimit } from "./limits.ts";
 import { decodedOnce, gather, offsetOf, type StoredArray, stridesOf } from "./stored.ts";
@@ -33,10 +33,7 @@ function parseArray(member: Member, path: string) {
   const shape = (sides.match(/\d+/g) ?? []).map(Number);
   const needed = start + sizeOf(shape) * encoding.bytes;
   if (!(needed <= member.size)) {
-    throw new InputError(
-      `${path} is truncated: it has ${member.size} bytes and its header needs ${needed}`,
-      "copy or export the file again",
-    );
+    throw truncated(path, `it has ${member.size} bytes and its header needs ${needed}`);
   }
   const fortran = /'fortran_order':\s*True/.test(text);
   const strides = fortran ? stridesOf(shape.toReversed()).reverse() : stridesOf(shape);

@@ -31,13 +31,12 @@ function spelledNumber(field: string, decimal: string): number | "ambiguous" | u
   return PLAIN.test(plain) ? Number(plain) : undefined;
 }
 
-function countLines(bytes: Uint8Array): number {
-  const count = (byte: number) => {
-    let found = 0;
-    for (let at = -1; (at = bytes.indexOf(byte, at + 1)) >= 0;) found++;
-    return found;
-  };
-  return count(10) + count(13) + 1;
+/** Gives every column of numbers room for this many rows. */
+function reserve(columns: Body["columns"], rows: number): void {
+  columns.forEach((column, at) => {
+    if (Array.isArray(column) || column.length >= rows) return;
+    columns[at] = new Float64Array((column.buffer as ArrayBuffer).transfer(rows * 8));
+  });
 }
 
 /** The headings, in the spelling of `wanted` where they differ from it only in case. */
@@ -65,31 +64,36 @@ function readRows(fields: Fields, { path, decimal, columns }: Body) {
   const width = columns.length;
   const late = new Set<number>();
   const doubts = new Map<number, { at: number; text: string }>();
-  let rows = 0;
+  let rows = 0, room = 0;
   while (!fields.done) {
-    let [column, blank] = [0, true];
+    if (rows === room) {
+      // The rows so far tell roughly how many the file has.
+      room = Math.ceil(rows * 1.05 * fields.bytes.length / fields.at) + 1024;
+      reserve(columns, room);
+    }
+    let column = 0, blank = true;
     do {
-      fields.next();
-      const empty = fields.start === fields.end;
-      blank &&= empty;
-      if (column >= width) {
-        if (!empty) throw tooManyFields(fields, { path, width });
-        continue;
-      }
       const target = columns[column];
-      if (Array.isArray(target)) target[rows] = fields.text();
-      else {
-        let value = fields.number(mark);
-        if (value !== value && !empty && !late.has(column)) {
+      if (column >= width) {
+        fields.next();
+        if (fields.text()) throw tooManyFields(fields, { path, width });
+      } else if (Array.isArray(target)) {
+        fields.next();
+        const text = fields.text();
+        // Runs of one sample or type then share a string.
+        target[rows] = rows > 0 && text === target[rows - 1] ? target[rows - 1] : text;
+      } else {
+        const value = target[rows] = fields.nextNumber(mark);
+        if (value !== value && fields.start < fields.end && !late.has(column)) {
           const text = fields.text();
           const spelled = spelledNumber(text, decimal);
-          if (typeof spelled === "number") value = spelled;
+          if (typeof spelled === "number") target[rows] = spelled;
           else if (spelled) doubts.set(column, doubts.get(column) ?? { at: fields.start, text });
           else if (rows === 0) columns[column] = [text];
           else late.add(column);
         }
-        target[rows] = value;
       }
+      blank &&= fields.start === fields.end;
       column++;
     } while (!fields.last);
     if (blank) continue;
@@ -119,8 +123,8 @@ function readTableSync(path: string, { expect = [], text = [] }: TableOptions): 
   const twice = names.find((name, at) => name && names.indexOf(name) < at);
   if (twice) throw new InputError(`${path} has two columns named \`${twice}\``, "rename one");
 
-  const [bodyStart, most] = [fields.at, countLines(bytes)];
-  const columns = names.map((name) => !name || text.includes(name) ? [] : new Float64Array(most));
+  const bodyStart = fields.at;
+  const columns = names.map((name) => !name || text.includes(name) ? [] : new Float64Array());
   const body: Body = { path, decimal, columns };
   const { rows, late } = readRows(fields, body);
   if (late.size > 0) {
@@ -128,7 +132,10 @@ function readTableSync(path: string, { expect = [], text = [] }: TableOptions): 
     readRows(new Fields(bytes, separator, bodyStart), body);
   }
   const table: Table = new Map();
-  names.forEach((name, at) => name && table.set(name, columns[at].slice(0, rows)));
+  columns.forEach((column, at) => {
+    const filled = Array.isArray(column) ? column.slice(0, rows) : column.subarray(0, rows);
+    if (names[at]) table.set(names[at], filled);
+  });
   return table;
 }
 

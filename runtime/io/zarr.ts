@@ -6,7 +6,7 @@ import * as zarr from "zarrita";
 import type { DataType } from "../../compiler/plan/files.ts";
 import { InputError } from "../errors.ts";
 import { type Pixels, sizeOf } from "../values.ts";
-import { ByteFile, readBytes } from "./bytes.ts";
+import { ByteFile, damaged, readBytes, truncated, viewOf } from "./bytes.ts";
 import { micrometresIn } from "./channels.ts";
 import { ARRAYS } from "./dtype.ts";
 import { checkLimit } from "./limits.ts";
@@ -33,8 +33,19 @@ interface Attributes {
 function storeOf(folder: string): zarr.AsyncReadable {
   const ifPresent = (key: string, read: (path: string) => Uint8Array) =>
     Promise.try(() => existsSync(join(folder, key)) ? read(join(folder, key)) : undefined);
+  let blosc = false;
+  // Blosc's decoder does not notice that its input is shorter than its own header says.
+  const readChecked = (path: string) => {
+    const bytes = readBytes(path);
+    if (/(\.z\w+|\.json)$/.test(path)) {
+      blosc ||= new TextDecoder().decode(bytes).includes('"blosc"');
+    } else if (blosc && (bytes.length < 16 || viewOf(bytes).getUint32(12, true) > bytes.length)) {
+      throw truncated(path, "the chunk is shorter than its header says");
+    }
+    return bytes;
+  };
   return {
-    get: (key) => ifPresent(key, readBytes),
+    get: (key) => ifPresent(key, readChecked),
     getRange: (key, range) =>
       ifPresent(key, (path) => {
         using file = new ByteFile(path);
@@ -97,6 +108,13 @@ export async function openZarr(folder: string): Promise<StoredArray> {
     array.dtype) as DataType;
   if (!Object.hasOwn(ARRAYS, dtype)) throw new InputError(`${folder} does not hold real numbers`);
   checkLimit(folder, "pixels to hold at once", sizeOf(array.chunks));
+  // The library would take a chunk that ends early for one that ends in zeros.
+  const getChunk = array.getChunk.bind(array);
+  array.getChunk = async (index, ...options) => {
+    const chunk = await getChunk(index, ...options);
+    if (chunk.data.length >= sizeOf(array.chunks)) return chunk;
+    throw damaged(folder, `chunk ${index.join(".")} ends early`);
+  };
   const multiscale = attributes.multiscales?.[0];
   const names = multiscale?.axes?.map((axis) => typeof axis === "string" ? axis : axis.name);
   const axes = axesOf(array.shape.length, names ?? array.dimensionNames);

@@ -2,7 +2,7 @@
 
 import { constants, inflateRawSync } from "node:zlib";
 import { Buffer } from "node:buffer";
-import { type ByteFile, damaged, viewOf } from "./bytes.ts";
+import { type ByteFile, damaged, truncated, viewOf } from "./bytes.ts";
 import { DEFLATE_RATIO, inflate } from "./inflate.ts";
 import { checkLimit } from "./limits.ts";
 
@@ -21,7 +21,7 @@ const OVERFLOW = 0xffffffff;
 function findDirectory(file: ByteFile): { at: number; count: number } {
   const tail = Buffer.from(file.peek(Math.max(0, file.size - 66000), 66000).buffer);
   const end = tail.lastIndexOf("PK\x05\x06");
-  if (end < 0 || end + 22 > tail.length) throw damaged(file.path, "the archive is truncated");
+  if (end < 0 || end + 22 > tail.length) throw truncated(file.path, "the archive has no end");
   const at = tail.readUInt32LE(end + 16);
   const count = tail.readUInt16LE(end + 10);
   if (at !== OVERFLOW) return { at, count };

@@ -125,8 +125,10 @@ export function accumulate(
   { length, step }: { length: number; step: number },
 ): void {
   for (let row = 0; row < values.length; row += length) {
-    for (let at = row + step, end = row + length; at < end; at++) {
-      (values[at] as number) += values[at - step] as number;
+    for (let first = row, end = row + length; first < row + step; first++) {
+      // The store wraps the sum to the width of the type.
+      let sum = values[first] as number;
+      for (let at = first + step; at < end; at += step) values[at] = sum += values[at] as number;
     }
   }
 }
