@@ -8,6 +8,8 @@ export interface Host {
   list(folder: string): string[];
   readText(path: string): string;
   readSheet(path: string, options?: SheetOptions): Promise<Sheet>;
+  /** The texts in one column of a table file, each once, in order of first appearance. */
+  distinctValues(path: string, column: string): Promise<string[]>;
   readHeader(path: string, acquisition?: string): Promise<ImageHeader>;
   /** Nothing, for a format that holds one image. */
   listAcquisitions(path: string): Promise<Acquisition[] | undefined>;

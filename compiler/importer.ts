@@ -25,6 +25,8 @@ export interface Imported {
    * starts from the folder of its span's source.
    */
   sections: Section[];
+  /** Sections that only `cellplan import` adds, to stand in for the tables that `finish` writes. */
+  printed?: Section[];
   /** The output folder that the file asks for, absolute. */
   out?: string;
   /** Adds the steps that write the tool's own files, once the sections are lowered. */

@@ -85,4 +85,10 @@ export interface Lowering {
   cells(user: Text): CellSet | undefined;
   /** Makes a step of type `table` a result, and writes it to `NAME.csv`. */
   table(name: string, table: StepRef): void;
+  /** The value of the parameter that a text names, or else the text itself. */
+  expand(text: Text): Text;
+  /** The absolute path that a value names; `{sample}` stays as it is. */
+  locate(text: Text): string;
+  /** Runs a check that needs to read files, once all sections are lowered. */
+  later(check: () => Promise<void>): void;
 }

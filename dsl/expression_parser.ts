@@ -34,7 +34,7 @@ class ExpressionParser extends EmbeddedActionsParser {
       listed = true;
       this.OPTION(() => items.push(this.SUBRULE2(this.either)));
     });
-    return this.ACTION(() =>
+    return this.ACTION((): Expression =>
       listed
         ? { kind: "list", items, span: joinSpans(items[0].span, items.at(-1)!.span) }
         : items[0]
@@ -80,7 +80,7 @@ class ExpressionParser extends EmbeddedActionsParser {
   numeral: Rule = this.RULE("numeral", () => {
     const digits = this.CONSUME(T.Numeral);
     const unit = this.OPTION(() => this.CONSUME(T.Name));
-    return this.ACTION(() => ({
+    return this.ACTION((): Expression => ({
       kind: "number",
       value: Number(digits.image.replaceAll("_", "")),
       unit: unit && this.textOf(unit),
@@ -93,7 +93,7 @@ class ExpressionParser extends EmbeddedActionsParser {
       { ALT: () => this.CONSUME(T.Quoted) },
       { ALT: () => this.CONSUME(T.Literal) },
     ]);
-    return this.ACTION(() => {
+    return this.ACTION((): Expression => {
       const [inner, span] = [token.image.slice(1, -1), this.spanOf(token)];
       return token.tokenType === T.Quoted
         ? { kind: "name", name: inner.normalize(), quoted: true, span }
@@ -109,7 +109,7 @@ class ExpressionParser extends EmbeddedActionsParser {
       this.MANY_SEP({ SEP: T.Comma, DEF: () => args.push(this.SUBRULE(this.argument)) });
       return this.CONSUME(T.Close);
     });
-    return this.ACTION(() =>
+    return this.ACTION((): Expression =>
       close
         ? { kind: "call", callee: this.textOf(name), args, span: this.spanOf(name, close) }
         : { kind: "name", name: name.image.normalize(), quoted: false, span: this.spanOf(name) }
@@ -134,7 +134,7 @@ class ExpressionParser extends EmbeddedActionsParser {
       GATE: () => inner.kind === "list",
       DEF: () => this.CONSUME(T.Name),
     });
-    return this.ACTION(() => {
+    return this.ACTION((): Expression => {
       const span = this.spanOf(open, word ?? close);
       const suffix = close.image.split("'")[1];
       const unit = word ? this.textOf(word) : suffix && { text: suffix, span: this.spanOf(close) };
@@ -159,14 +159,14 @@ class ExpressionParser extends EmbeddedActionsParser {
   }
 
   private binary(left: Expression, token: IToken, right: Expression): Expression {
-    return this.ACTION(() => {
+    return this.ACTION((): Expression => {
       const operator = T.operatorOf(token) as BinaryOperator;
       return { kind: "binary", operator, left, right, span: joinSpans(left.span, right.span) };
     });
   }
 
   private prefixed(token: IToken, operand: Expression): Expression {
-    return this.ACTION(() => {
+    return this.ACTION((): Expression => {
       const operator = T.operatorOf(token) as "-" | "+" | "!";
       return {
         kind: "unary",

@@ -41,6 +41,10 @@ export interface ImageHeader {
   rgb: boolean;
   /** The number of time points, at least 1. */
   times: number;
+  /** The greatest value that a pixel may have, if the file states it. */
+  maxSample?: number;
+  /** Something that the user should know of the file, such as that it was cut short. */
+  note?: string;
   /** If the file states it. */
   pixelSize?: PixelSize;
 }

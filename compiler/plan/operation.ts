@@ -39,6 +39,8 @@ export interface Parameter {
   choices?: readonly string[];
   /** Never typed: a `cells` or `objects` parameter that takes the cells being measured. */
   implicit?: boolean;
+  /** The path need not exist. */
+  mayBeAbsent?: boolean;
   /** The expression is about each object of the named parameter, as the rule of `keep` is. */
   per?: string;
 }
@@ -65,6 +67,8 @@ export interface Operation {
   scope?: "sample" | "study";
   /** Raise it when results change, so that cached ones are not reused. The default is 1. */
   version?: number;
+  /** Whether, with these arguments, it depends on something besides them, and so is never cached. */
+  volatile?(args: Record<string, Arg>): boolean;
   /** It has a WebGPU kernel. */
   gpu?: boolean;
   /** It serves only the report and the plots, so `--no-report` drops it. */

@@ -85,6 +85,8 @@ export interface ChannelSource {
   index: number | "gray";
   /** Which acquisition, in a file that holds several. */
   acquisition?: string;
+  /** The file's pages are its channels, though it does not say so. */
+  planes?: boolean;
   /** Which time point, from 0. */
   time?: number;
 }

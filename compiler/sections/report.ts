@@ -1,0 +1,3 @@
+import type { Compilation } from "../compilation.ts";
+
+export function addReport(_: Compilation): void {}
