@@ -2,6 +2,7 @@
 
 import type { Plan, Sample } from "../../compiler/plan/schema.ts";
 import type { Compute } from "./compute.ts";
+import type { RunRecord } from "./options.ts";
 
 /** Writes under the output folder. A file appears whole or not at all. */
 export interface Output {
@@ -38,12 +39,19 @@ export interface StepContext {
 export interface SampleContext extends StepContext {
   /** The sample in hand. */
   readonly sample: Sample;
+  /**
+   * Something costly to open, such as a file, made once for a key. It is kept while one sample after
+   * another asks for it, and then disposed of.
+   */
+  hold<Resource>(key: string, open: () => Promise<Resource>): Promise<Resource>;
 }
 
 /** The surroundings of a step that runs once. */
 export interface StudyContext extends StepContext {
   /** The samples that came through, in order. */
   readonly samples: readonly Sample[];
+  /** The run so far: provenance, warnings and failures, and the lines of its summary. */
+  soFar(): { record: RunRecord; summary: readonly string[] };
 }
 
 /**

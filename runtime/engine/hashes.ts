@@ -1,0 +1,47 @@
+/** Content hashes of inputs, for the cache's keys and for provenance. */
+
+import { createHash } from "node:crypto";
+import { join } from "node:path";
+import type { Cache } from "./cache.ts";
+
+/** A file this large has its hash remembered in the cache, by its path, size and times. */
+const LARGE = 16e6;
+
+export function sha256(content: string | Uint8Array): string {
+  return createHash("sha256").update(content).digest("hex");
+}
+
+function hashFile(path: string, size: number): string {
+  using file = Deno.openSync(path);
+  const hash = createHash("sha256");
+  const buffer = new Uint8Array(Math.min(size + 1, 1 << 20));
+  for (let count; (count = file.readSync(buffer));) hash.update(buffer.subarray(0, count));
+  return hash.digest("hex");
+}
+
+function hashAny(path: string, cache?: Cache, depth = 0): string {
+  const info = Deno.statSync(path);
+  if (info.isDirectory) {
+    const names = depth > 20 ? [] : [...Deno.readDirSync(path)].map(({ name }) => name).sort();
+    return sha256(
+      JSON.stringify(names.map((name) => [name, hashAny(join(path, name), cache, depth + 1)])),
+    );
+  }
+  if (!info.isFile) return "special";
+  if (!cache || info.size < LARGE) return hashFile(path, info.size);
+  const key = sha256(JSON.stringify(["hash", path, info.size, info.ino, info.mtime, info.ctime]));
+  const known = cache.get(key);
+  if (typeof known === "string") return known;
+  const value = hashFile(path, info.size);
+  cache.put(key, { value, seconds: 0 });
+  return value;
+}
+
+/** The SHA-256 of a file, or of a folder's names and hashes; `absent` if it cannot be read. */
+export function hashPath(path: string, cache?: Cache): string {
+  try {
+    return hashAny(path, cache);
+  } catch {
+    return "absent"; // the step that reads it says why
+  }
+}
