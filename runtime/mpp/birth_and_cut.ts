@@ -92,16 +92,9 @@ class Refinery {
       for (const turn of some) {
         turn.better = [];
         for (let i = 0; i < attempts; i++) {
-          const key = randomBits(turn.key, i);
-          if (
-            !proposals.vary(
-              turn.body.row,
-              fraction / (1 << i % 3),
-              key,
-              rows,
-              owners.length * stride,
-            )
-          ) continue;
+          // Bold variants suit a rough fit, but only slight ones can improve a close one.
+          const key = randomBits(turn.key, i), reach = fraction / (1 << i % 3);
+          if (!proposals.vary(turn.body.row, reach, key, rows, owners.length * stride)) continue;
           floors[owners.push(turn) - 1] = turn.body.quality;
         }
       }

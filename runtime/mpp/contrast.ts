@@ -8,7 +8,8 @@
 import { sharedArray } from "../engine/threads.ts";
 import { extentOf } from "../values.ts";
 import type { Geometry } from "./geometry.ts";
-import { Bitmap, FAR, greater, lesser, type Region } from "./region.ts";
+import { lines, simd } from "./lines.ts";
+import { Bitmap, type Region } from "./region.ts";
 import { type Values, valuesOf } from "./signal.ts";
 import type { Quality, Scorer } from "./types.ts";
 
@@ -27,23 +28,14 @@ interface ContrastField {
 
 /** The lines of the ball of a radius, nearest first, as `dz, dy` and the half width along x. */
 function ballOf(radius: number, deep: boolean): Int32Array {
-  const lines: number[][] = [], depth = deep ? radius : 0;
+  const ball: number[][] = [], depth = deep ? radius : 0;
   for (let dz = -depth; dz <= depth; dz++) {
     for (let dy = -radius; dy <= radius; dy++) {
       const rest = radius * radius - dz * dz - dy * dy;
-      if (rest >= 0) lines.push([dz, dy, Math.floor(Math.sqrt(rest)), rest]);
+      if (rest >= 0) ball.push([dz, dy, Math.floor(Math.sqrt(rest)), rest]);
     }
   }
-  return Int32Array.from(lines.sort((a, b) => b[3] - a[3]).flatMap((line) => line.slice(0, 3)));
-}
-
-/** The valid pixels of a set: how many, their sum and the sum of their squares. */
-class Tally {
-  count = 0;
-  sum = 0;
-  squares = 0;
-  /** The running sums that `squares` was taken from, which set its rounding error. */
-  magnitude = 0;
+  return Int32Array.from(ball.sort((a, b) => b[3] - a[3]).flatMap((line) => line.slice(0, 3)));
 }
 
 class ContrastScorer implements Scorer {
@@ -52,121 +44,133 @@ class ContrastScorer implements Scorer {
   readonly #deep: boolean;
   readonly #outerBall: Int32Array;
   readonly #innerBall: Int32Array;
-  readonly #grown = new Tally();
-  readonly #whole = new Tally();
-  readonly #core = new Tally();
-  /** The spans of the grown or the shrunk region. */
-  readonly #spans: number[] = [];
+  /** The two, as `lines.wat` reads them. */
+  readonly #balls: Int32Array;
+  /** How many lines `#findRings` listed. */
+  #listed = 0;
+  /** The stretches inside those grown spans that the grown region does not cover, as index pairs. */
+  readonly #breaks: number[] = [];
+  /** What `#total` found in each ring, and how many pixels it has. */
+  #outer = 0;
+  #inner = 0;
+  #outerPixels = 0;
+  #innerPixels = 0;
 
   constructor(field: ContrastField, geometry: Geometry) {
     this.#field = field;
     this.#geometry = geometry;
     this.#deep = geometry.shape.dimensions === 3;
     this.#outerBall = ballOf(field.outer, this.#deep);
-    this.#innerBall = ballOf(field.inner, this.#deep);
+    this.#innerBall = field.inner > 0 ? ballOf(field.inner, this.#deep) : new Int32Array(0);
+    this.#balls = Int32Array.from([...this.#outerBall, ...this.#innerBall]);
   }
 
   score(rows: Float64Array, at: number): number {
-    const region = this.#geometry.trace(rows, at);
-    if (region.area === 0) return -Infinity;
-    if (region.layers > 1 || !this.#grow(region)) return this.#byPixels(region);
-    const grown = this.#grown, whole = this.#whole, core = this.#core;
-    this.#add(whole, region.spans, region.z0, region.y0, region.nz, region.ny);
-    if (this.#field.inner > 0) this.#shrink(region);
-    const outside = grown.count - whole.count, inside = whole.count - core.count;
+    const geometry = this.#geometry, { before, squaresBefore, sign, outer, inner } = this.#field;
+    lines.useBalls(this.#balls);
+    if (!geometry.spread(rows, at, outer, Math.max(outer, inner))) {
+      return this.#byPixels(geometry.region);
+    }
+    this.#findRings(geometry.region);
+    this.#total(before);
+    const outerSum = this.#outer, innerSum = this.#inner;
+    let outside = this.#outerPixels, inside = this.#innerPixels;
+    if (geometry.validBefore !== undefined) {
+      this.#total(geometry.validBefore);
+      [outside, inside] = [this.#outer, this.#inner];
+    }
     if (outside === 0 || inside === 0) return -Infinity;
-    const outerMean = (grown.sum - whole.sum) / outside;
-    const innerMean = (whole.sum - core.sum) / inside;
-    const contrast = this.#field.sign * (innerMean - outerMean);
-    if (this.#field.squaresBefore === undefined) return contrast;
-    const outerVariance = (grown.squares - whole.squares) / outside - outerMean * outerMean;
-    const innerVariance = (whole.squares - core.squares) / inside - innerMean * innerMean;
+    const outerMean = outerSum / outside, innerMean = innerSum / inside;
+    if (squaresBefore === undefined) return sign * (innerMean - outerMean);
+    this.#total(squaresBefore);
+    const outerSpread = this.#outer - outerSum * outerMean;
+    const innerSpread = this.#inner - innerSum * innerMean;
     // A ring that is nearly flat is lost in the rounding of the running sums.
-    const noise = grown.magnitude * 1e-6;
-    if (outerVariance * outside < noise || innerVariance * inside < noise || noise === 0) {
-      return this.#byPixels(region);
+    let noise = 0;
+    for (let i = 0; i < this.#listed; i++) {
+      noise += 1e-6 * squaresBefore[lines.cells[lines.output + lines.gap + i]];
     }
-    return contrast / Math.sqrt(Math.sqrt(outerVariance * innerVariance));
+    if (Math.min(outerSpread, innerSpread) <= noise) {
+      return this.#byPixels(geometry.trace(rows, at));
+    }
+    const variances = outerSpread / outside * innerSpread / inside;
+    return sign * (innerMean - outerMean) / Math.sqrt(Math.sqrt(variances));
   }
 
-  /** Tallies the grown region. Gives up if a line of it may be broken, as a needle's can be. */
-  #grow({ spans, z0, y0, nz, ny }: Region): boolean {
-    const ball = this.#outerBall, { outer } = this.#field, depth = this.#deep ? outer : 0;
-    const planes = nz + 2 * depth, height = ny + 2 * outer;
-    const grown = this.#room(planes * height);
-    for (let at = 0; at < 2 * planes * height; at += 2) {
-      grown[at] = FAR;
-      grown[at + 1] = -FAR;
+  /** Lists the grown, whole and shrunk span of each line of the image near the region. */
+  #findRings({ z0, y0, nz, ny }: Region): void {
+    const image = this.#geometry, { outer } = this.#field, depth = this.#deep ? outer : 0;
+    const { first, height, gap, output } = lines;
+    const top = Math.max(0, y0 - outer), rows = Math.min(image.ny, y0 + ny + outer) - top;
+    let listed = 0;
+    if (this.#breaks.length > 0) this.#breaks.length = 0;
+    for (let z = Math.max(0, z0 - depth); z < Math.min(image.nz, z0 + nz + depth); z++) {
+      const line = first + (z - z0) * height + top - y0;
+      const base = (z * image.ny + top) * (image.nx + 1);
+      const broken = simd.rings(
+        4 * line,
+        4 * gap,
+        rows,
+        height,
+        4 * this.#outerBall.length,
+        4 * this.#balls.length,
+        base,
+        image.nx,
+        4 * (output + listed),
+      );
+      for (let y = 0; broken < 0 && y < rows; y++) {
+        if (lines.cells[output + 6 * gap + listed + y] >= 0) continue;
+        this.#findBreaks(line + y, base + y * (image.nx + 1));
+      }
+      listed += rows;
     }
-    let broken = 0;
+    this.#listed = listed;
+  }
+
+  /** Near a needle, or the tip of a tilted shape, the lines under the ball may not join up. */
+  #findBreaks(line: number, base: number): void {
+    const { cells, height, gap } = lines, ball = this.#outerBall;
+    const parts: [from: number, to: number][] = [];
     for (let k = 0; k < ball.length; k += 3) {
-      const half = ball[k + 2];
-      for (let z = 0, at = 0; z < nz; z++) {
-        let onto = 2 * ((z + depth + ball[k]) * height + outer + ball[k + 1]);
-        for (const end = at + 2 * ny; at < end; at += 2, onto += 2) {
-          const from = spans[at] - half, to = spans[at + 1] + half;
-          const oldFrom = grown[onto], oldTo = grown[onto + 1];
-          // Negative if the two are apart while neither is empty.
-          broken |= (oldTo - from | to - oldFrom) & oldFrom - oldTo & from - to;
-          grown[onto] = lesser(oldFrom, from);
-          grown[onto + 1] = greater(oldTo, to);
-        }
+      const near = line + ball[k] * height + ball[k + 1], half = ball[k + 2];
+      if (cells[near] < cells[near + gap]) {
+        parts.push([cells[near] - half, cells[near + gap] + half]);
       }
     }
-    if (broken < 0) return false;
-    this.#add(this.#grown, grown, z0 - depth, y0 - outer, planes, height);
-    return true;
+    let reached = parts.sort((a, b) => a[0] - b[0])[0][1];
+    for (const [from, to] of parts) {
+      if (from > reached) this.#breaks.push(base + reached, base + from);
+      reached = Math.max(reached, to);
+    }
   }
 
-  /** Tallies the pixels whose ball lies wholly in the region. */
-  #shrink({ spans, z0, y0, nz, ny }: Region): void {
-    const ball = this.#innerBall, { inner } = this.#field, depth = this.#deep ? inner : 0;
-    const planes = greater(nz - 2 * depth, 0), height = greater(ny - 2 * inner, 0);
-    const core = this.#room(planes * height);
-    for (let z = 0, onto = 0; z < planes; z++) {
-      for (let y = 0; y < height; y++) {
-        const line = (z + depth) * ny + y + inner;
-        let from = -FAR, to = FAR;
-        for (let k = 0; k < ball.length; k += 3) {
-          const at = 2 * (line + ball[k] * ny + ball[k + 1]);
-          from = greater(from, spans[at] + ball[k + 2]);
-          to = lesser(to, spans[at + 1] - ball[k + 2]);
-        }
-        core[onto++] = from;
-        core[onto++] = to;
+  /** Adds up each ring, from running sums. */
+  #total(before: Float64Array | Int32Array): void {
+    const { cells, gap, output } = lines, end = output + this.#listed, breaks = this.#breaks;
+    let grown = 0, whole = 0, core = 0, grownPixels = 0, wholePixels = 0, corePixels = 0;
+    for (let i = output; i < end; i++) {
+      const from = cells[i], to = cells[i + gap];
+      const ownFrom = cells[i + 2 * gap], ownTo = cells[i + 3 * gap];
+      grown += before[to] - before[from];
+      whole += before[ownTo] - before[ownFrom];
+      grownPixels = grownPixels + to - from | 0;
+      wholePixels = wholePixels + ownTo - ownFrom | 0;
+    }
+    if (this.#field.inner > 0) {
+      for (let i = output + 4 * gap; i < end + 4 * gap; i++) {
+        const from = cells[i], to = cells[i + gap];
+        core += before[to] - before[from];
+        corePixels = corePixels + to - from | 0;
       }
     }
-    this.#add(this.#core, core, z0 + depth, y0 + inner, planes, height);
-  }
-
-  #room(lines: number): number[] {
-    while (this.#spans.length < 2 * lines) this.#spans.push(0);
-    return this.#spans;
-  }
-
-  /** Sets a tally from a box of spans, less what lies outside the image. */
-  #add(tally: Tally, spans: number[], z0: number, y0: number, planes: number, height: number) {
-    const { before, squaresBefore } = this.#field, { nz, ny, nx, validBefore } = this.#geometry;
-    const yStart = greater(y0, 0), yEnd = lesser(y0 + height, ny);
-    let count = 0, sum = 0, squares = 0, magnitude = 0;
-    for (let z = greater(z0, 0), zEnd = lesser(z0 + planes, nz); z < zEnd; z++) {
-      let at = 2 * ((z - z0) * height + yStart - y0), line = (z * ny + yStart) * (nx + 1);
-      for (let y = yStart; y < yEnd; y++, at += 2, line += nx + 1) {
-        let from = spans[at], to = spans[at + 1];
-        if (from >= to) continue;
-        from = line + (from < 0 ? 0 : from);
-        to = line + (to > nx ? nx : to);
-        count += validBefore === undefined ? to - from : validBefore[to] - validBefore[from];
-        sum += before[to] - before[from];
-        if (squaresBefore === undefined) continue;
-        squares += squaresBefore[to] - squaresBefore[from];
-        magnitude += squaresBefore[to];
-      }
+    for (let i = 0; i < breaks.length; i += 2) {
+      grown -= before[breaks[i + 1]] - before[breaks[i]];
+      grownPixels -= breaks[i + 1] - breaks[i];
     }
-    tally.count = count;
-    tally.sum = sum;
-    tally.squares = squares;
-    tally.magnitude = magnitude;
+    this.#outer = grown - whole;
+    this.#inner = whole - core;
+    this.#outerPixels = grownPixels - wholePixels;
+    this.#innerPixels = wholePixels - corePixels;
   }
 
   /** The definition, pixel by pixel, for any region. */
@@ -222,28 +226,28 @@ function runningSums(
   values: Values,
   { nx, valid, squared }: { nx: number; valid?: Uint8Array; squared: boolean },
 ): Float64Array {
-  const lines = values.length / nx, before = sharedArray(Float64Array, lines * (nx + 1));
+  const count = values.length / nx, before = sharedArray(Float64Array, count * (nx + 1));
   const fillLine = (line: number) => {
     for (let pixel = line * nx, end = pixel + nx, sum = 0; pixel < end; pixel++) {
       if (!valid || valid[pixel]) sum += squared ? values[pixel] * values[pixel] : values[pixel];
       before[pixel + line + 1] = sum;
     }
   };
-  for (let line = 0; line < lines; line++) fillLine(line);
+  for (let line = 0; line < count; line++) fillLine(line);
   return before;
 }
 
 export const contrast: Quality<ContrastField> = {
   prepare(signal, settings) {
     const values = valuesOf(signal), extent = extentOf(signal[0].shape);
-    const lines = { nx: extent[2], valid: settings.vmap?.data };
+    const layout = { nx: extent[2], valid: settings.vmap?.data };
     const { ring_thickness_ext, ring_thickness_int = Infinity } = settings;
     const pixels = (width: number) => Math.max(1, Math.round(width));
     return {
       values,
-      before: runningSums(values, { ...lines, squared: false }),
+      before: runningSums(values, { ...layout, squared: false }),
       squaresBefore: settings.normalized
-        ? runningSums(values, { ...lines, squared: true })
+        ? runningSums(values, { ...layout, squared: true })
         : undefined,
       sign: settings.object_quality.startsWith("bright") ? 1 : -1,
       outer: pixels(Math.min(ring_thickness_ext, Math.ceil(Math.hypot(...extent)))),

@@ -113,7 +113,7 @@ export function qualityOf(own: CustomQuality): Quality<(object: Candidate) => nu
     scorer: (judge, geometry) => ({
       score(rows, at) {
         const contour = contourPixels(geometry.outline(rows, at), geometry);
-        const region = regionPixels(geometry.region, geometry);
+        const region = regionPixels(geometry.trace(rows, at), geometry);
         if (region.length === 0) return -Infinity;
         const centre = [...rows.subarray(at + MARKS - geometry.shape.dimensions, at + MARKS)];
         const marks = [...rows.subarray(at + MARKS, at + geometry.stride)];

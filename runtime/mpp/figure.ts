@@ -54,6 +54,11 @@ export abstract class Figure {
   /** Shrinks the half sizes to the shape's true extents, where `place` only bounded them. */
   tighten(): void {}
 
+  /** Writes the spans of a box to the open `lines`, if it has a quick way that is sure here. */
+  sweep(_box: Region): boolean {
+    return false;
+  }
+
   /** Fills the spans and the area of a region whose box is set. */
   trace(region: Region): void {
     if (this.convex) this.#walk(region);

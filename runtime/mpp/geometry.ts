@@ -5,9 +5,10 @@ import { sharedArray, toShared } from "../engine/threads.ts";
 import { extentOf, type Mask } from "../values.ts";
 import { Rectangle, Square, Superquadric } from "./boxes.ts";
 import type { Figure } from "./figure.ts";
+import { lines } from "./lines.ts";
 import { Outline } from "./outline.ts";
 import { Circle, Ellipse, Ellipsoid } from "./quadrics.ts";
-import { type Frame, Region } from "./region.ts";
+import { type Frame, Region, validPixels } from "./region.ts";
 import { type MarkedPoint, MARKS } from "./types.ts";
 
 const FIGURES: Record<string, new () => Figure> = {
@@ -47,8 +48,9 @@ export class Geometry implements Frame {
   readonly validBefore?: Int32Array;
   /** Placed by the last call. */
   readonly figure: Figure;
-  /** Filled by the last `trace` or `outline`. */
+  /** The last object's box; only `trace` is sure to fill its spans. */
   readonly region: Region = new Region();
+  readonly #deep: boolean;
   readonly #outline: Outline;
 
   /** Only a script's own shape needs to bring its `figure`. */
@@ -61,7 +63,8 @@ export class Geometry implements Frame {
     this.valid = frame.valid;
     this.validBefore = frame.validBefore;
     this.figure = figure;
-    this.#outline = new Outline(this, shape.dimensions === 3);
+    this.#deep = shape.dimensions === 3;
+    this.#outline = new Outline(this, this.#deep);
   }
 
   place(rows: Float64Array, at: number): Figure {
@@ -71,6 +74,37 @@ export class Geometry implements Frame {
 
   /** The object's pixels in the image. */
   trace(rows: Float64Array, at: number): Region {
+    if (this.#sweep(rows, at, 1, 0)) lines.store(this.region);
+    else this.figure.trace(this.region);
+    return this.region;
+  }
+
+  /**
+   * Puts the object's spans in `lines`, opened with this margin and reach. If some line has several,
+   * it traces the region instead and returns false.
+   */
+  spread(rows: Float64Array, at: number, margin: number, reach: number): boolean {
+    if (this.#sweep(rows, at, margin, reach)) return true;
+    this.figure.trace(this.region);
+    if (this.region.layers === 1) lines.load(this.region);
+    return this.region.layers === 1;
+  }
+
+  /** The object's contour. It lasts until this thread's next call on any geometry. */
+  outline(rows: Float64Array, at: number): Outline {
+    const { region, figure } = this, swept = this.#sweep(rows, at, 1, 0);
+    if (!swept) figure.trace(region);
+    else if (this.valid) lines.store(region);
+    if (figure.convex && validPixels(region, this) === region.area) {
+      if (!swept) lines.load(region);
+      this.#outline.followLines(region);
+    } else this.#outline.followPixels(region, figure);
+    this.#outline.dropCropped(region, figure);
+    return this.#outline;
+  }
+
+  /** Places the figure, sets the region's box and opens `lines`; true if it could fill them too. */
+  #sweep(rows: Float64Array, at: number, margin: number, reach: number): boolean {
     const { region } = this, figure = this.place(rows, at);
     region.z0 = firstIndex(figure.cz - figure.hz, this.nz);
     region.y0 = firstIndex(figure.cy - figure.hy, this.ny);
@@ -79,14 +113,8 @@ export class Geometry implements Frame {
     region.ny = endIndex(figure.cy + figure.hy, this.ny) - region.y0;
     region.x1 = endIndex(figure.cx + figure.hx, this.nx);
     region.reserve(1);
-    figure.trace(region);
-    return region;
-  }
-
-  /** The object's contour. */
-  outline(rows: Float64Array, at: number): Outline {
-    this.#outline.follow(this.trace(rows, at), this.figure);
-    return this.#outline;
+    lines.open(region, this.#deep, margin, reach);
+    return region.ny > 0 && figure.sweep(region);
   }
 
   /** Whether the shape's box, its half sizes rounded up, reaches past the image's outermost pixels. */

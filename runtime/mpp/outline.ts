@@ -1,14 +1,15 @@
 /** The contour of a region, by Obj.MPP's rules. */
 
 import type { Figure } from "./figure.ts";
-import { Bitmap, FAR, type Frame, greater, lesser, type Region, validPixels } from "./region.ts";
+import { lines, simd } from "./lines.ts";
+import { Bitmap, type Frame, type Region } from "./region.ts";
 
 /** Contour pixels in the order of the image's data. One outline is reused for many objects. */
 export class Outline {
   count = 0;
-  z: Int32Array = new Int32Array(256);
-  y: Int32Array = new Int32Array(256);
-  x: Int32Array = new Int32Array(256);
+  z: Int32Array = lines.z;
+  y: Int32Array = lines.y;
+  x: Int32Array = lines.x;
   readonly #frame: Frame;
   readonly #deep: boolean;
 
@@ -18,53 +19,24 @@ export class Outline {
     this.#deep = deep;
   }
 
-  /** Takes the contour of a region, less the image's outermost pixels on each cropped side. */
-  follow(region: Region, figure: Figure): void {
+  /** Takes the contour of the convex region in `lines`, all of whose pixels are valid. */
+  followLines({ z0, y0, x0, x1, nz, ny }: Region): void {
+    const deep = this.#deep, width = x1 - x0;
+    // Each line along each axis has two ends.
+    this.#reserve(2 * (nz * ny + nz * width + (deep ? ny * width : 0)));
+    const { first, height, gap, rim, pitch } = lines;
+    let end = 4 * rim;
+    for (let z = 0; z < nz; z++) {
+      const line = 4 * (first + z * height);
+      end = simd.rim(line, 4 * gap, ny, deep ? 4 * height : 0, z0 + z, y0, end, 4 * pitch);
+    }
+    this.count = (end >>> 2) - rim;
+  }
+
+  /** Takes the contour of any region. */
+  followPixels(region: Region, figure: Figure): void {
+    this.#reserve(region.area);
     this.count = 0;
-    if (region.area === 0) return;
-    if (this.x.length < region.area) {
-      [this.z, this.y, this.x] = [0, 1, 2].map(() => new Int32Array(2 * region.area));
-    }
-    const { nz, ny, nx } = this.#frame;
-    if (figure.convex && validPixels(region, this.#frame) === region.area) this.#fromSpans(region);
-    else this.#fromBitmap(region, figure);
-    const atBorder = region.x0 === 0 || region.x1 === nx ||
-      region.y0 === 0 || region.y0 + region.ny === ny ||
-      this.#deep && (region.z0 === 0 || region.z0 + region.nz === nz);
-    if (atBorder) this.#dropCropped(figure);
-  }
-
-  /** A span's contour is what lies outside the spans of all its neighbouring lines. */
-  #fromSpans({ spans, z0, y0, nz, ny }: Region): void {
-    const { z: zs, y: ys, x: xs } = this, deep = this.#deep, plane = 2 * ny;
-    let count = 0;
-    for (let z = 0, at = 0; z < nz; z++) {
-      for (let y = 0; y < ny; y++, at += 2) {
-        const from = spans[at], to = spans[at + 1];
-        if (from === FAR) continue;
-        let coreFrom = to, coreTo = to;
-        if (y > 0 && y < ny - 1 && (!deep || z > 0 && z < nz - 1)) {
-          coreFrom = greater(from + 1, greater(spans[at - 2], spans[at + 2]));
-          coreTo = lesser(to - 1, lesser(spans[at - 1], spans[at + 3]));
-          if (deep) {
-            coreFrom = greater(coreFrom, greater(spans[at - plane], spans[at + plane]));
-            coreTo = lesser(coreTo, lesser(spans[at - plane + 1], spans[at + plane + 1]));
-          }
-          if (coreFrom >= coreTo) coreFrom = coreTo = to;
-        }
-        // One loop that jumps the core mispredicts half as often as one for each end.
-        const core = coreTo - coreFrom;
-        for (let x = from; x < to - core; x++, count++) {
-          zs[count] = z0 + z;
-          ys[count] = y0 + y;
-          xs[count] = x + (core & coreFrom - 1 - x >> 31);
-        }
-      }
-    }
-    this.count = count;
-  }
-
-  #fromBitmap(region: Region, figure: Figure): void {
     const { valid, ny, nx } = this.#frame;
     const bitmap = new Bitmap(region, { margin: 1, deep: this.#deep }), { cells } = bitmap;
     if (valid) {
@@ -96,10 +68,15 @@ export class Outline {
     });
   }
 
-  #dropCropped(figure: Figure): void {
+  /** Removes the image's outermost pixels on each side where the shape is cropped. */
+  dropCropped(box: Region, figure: Figure): void {
+    const { nz, ny, nx } = this.#frame;
+    const atBorder = box.x0 === 0 || box.x1 === nx || box.y0 === 0 || box.y0 + box.ny === ny ||
+      this.#deep && (box.z0 === 0 || box.z0 + box.nz === nz);
+    if (!atBorder) return;
     // A side with pixels on it is cropped unless the shape just touches it, from a whole centre.
     if (Number.isInteger(figure.cy) || Number.isInteger(figure.cx)) figure.tighten();
-    const { nz, ny, nx } = this.#frame, { cz, cy, cx } = figure, { z, y, x } = this;
+    const { cz, cy, cx } = figure, { z, y, x } = this;
     const hz = Math.ceil(figure.hz), hy = Math.ceil(figure.hy), hx = Math.ceil(figure.hx);
     const front = cz - hz < 0 ? 0 : -1, back = cz + hz > nz - 1 ? nz - 1 : -1;
     const top = cy - hy < 0 ? 0 : -1, bottom = cy + hy > ny - 1 ? ny - 1 : -1;
@@ -113,5 +90,12 @@ export class Outline {
       x[kept++] = x[i];
     }
     this.count = kept;
+  }
+
+  #reserve(pixels: number): void {
+    lines.reserve(0, pixels);
+    this.z = lines.z;
+    this.y = lines.y;
+    this.x = lines.x;
   }
 }

@@ -1,10 +1,8 @@
 /** Circles, ellipses and ellipsoids: their spans are the roots of a quadratic. */
 
 import { Figure, type FigureKind } from "./figure.ts";
-import { FAR, type Region } from "./region.ts";
-
-/** A pixel this near a computed root, in pixels, is decided by `contains`. */
-const DOUBT = 1e-5;
+import { lines, simd } from "./lines.ts";
+import type { Region } from "./region.ts";
 
 /** The offsets d with dᵀQd ≤ 1. */
 abstract class Quadric extends Figure {
@@ -22,37 +20,26 @@ abstract class Quadric extends Figure {
     this.gx = this.qzx * dz + this.qyx * dy + this.qxx * dx;
   }
 
-  override trace(region: Region): void {
-    const { spans, x0, x1, y0, ny } = region, { cy, cx } = this;
+  override sweep({ z0, y0, x0, x1, nz, ny }: Region): boolean {
     const scale = 1 / this.qxx, leanZ = this.qzx * scale, leanY = this.qyx * scale;
-    const square = leanY * leanY - this.qyy * scale;
-    let area = 0, at = 0;
-    for (let z = region.z0; z < region.z0 + region.nz; z++) {
-      const dz = z - this.cz, middle = cx - leanZ * dz;
-      const linear = 2 * dz * (leanZ * leanY - this.qzy * scale);
-      const constant = scale + dz * dz * (leanZ * leanZ - this.qzz * scale);
-      for (let y = y0; y < y0 + ny; y++) {
-        const dy = y - cy, halfSquared = constant + dy * (linear + dy * square);
-        let from = FAR, to = -FAR;
-        if (halfSquared > -DOUBT) {
-          const half = (halfSquared > 0 ? Math.sqrt(halfSquared) : 0) + DOUBT;
-          const left = middle - leanY * dy - half, right = middle - leanY * dy + half;
-          let first = Math.ceil(left), last = Math.floor(right);
-          if (first - left < 2 * DOUBT && !this.contains(dz, dy, first - cx)) first++;
-          if (right - last < 2 * DOUBT && !this.contains(dz, dy, last - cx)) last--;
-          if (first < x0) first = x0;
-          if (last >= x1) last = x1 - 1;
-          if (first <= last) {
-            from = first | 0;
-            to = last + 1 | 0;
-            area += to - from;
-          }
-        }
-        spans[at++] = from;
-        spans[at++] = to;
-      }
+    let doubt = 0;
+    for (let z = 0; z < nz; z++) {
+      const dz = z0 + z - this.cz;
+      doubt |= simd.quadric(
+        4 * (lines.first + z * lines.height),
+        4 * lines.gap,
+        ny,
+        x0,
+        x1 - 1,
+        y0 - this.cy,
+        this.cx - leanZ * dz,
+        leanY,
+        scale + dz * dz * (leanZ * leanZ - this.qzz * scale),
+        2 * dz * (leanZ * leanY - this.qzy * scale),
+        leanY * leanY - this.qyy * scale,
+      );
     }
-    region.area = area;
+    return doubt === 0;
   }
 }
 
