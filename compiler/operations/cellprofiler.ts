@@ -164,7 +164,7 @@ const functions: Record<string, Declaration> = {
     result: "image",
   },
   blur: {
-    help: "Removes details up to a diameter, using only pixels inside the image and the mask.",
+    help: "Removes details up to a diameter, without reading pixels outside the mask.",
     parameters: [
       IMAGE,
       {
@@ -180,6 +180,11 @@ const functions: Record<string, Declaration> = {
       ),
       WITHIN,
     ],
+    result: "image",
+  },
+  gaussian_filter: {
+    help: "Like `smooth`, but a result of `stretch` keeps its double precision until the end.",
+    parameters: [IMAGE, { name: "sigma", ...LENGTH, default: 1, help: "The standard deviation." }],
     result: "image",
   },
   median_square: {

@@ -47,30 +47,41 @@ export interface Circle extends Point {
   radius: number;
 }
 
-/** The smallest circle through two points, or the circle through three. */
-function circleThrough(a: Point, b: Point, c?: Point): Circle {
-  if (!c) return { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2, radius: distance(a, b) / 2 };
-  const [toB, toC] = [b, c].map((point) => (point.x - a.x) ** 2 + (point.y - a.y) ** 2);
+function circleThrough(a: Point, b: Point, c: Point): Circle {
+  const [toA, toB, toC] = [a, b, c].map(({ x, y }) => x * x + y * y);
   const scale = 2 * turn(a, b, c);
-  const x = a.x + ((c.y - a.y) * toB - (b.y - a.y) * toC) / scale;
-  const y = a.y + ((b.x - a.x) * toC - (c.x - a.x) * toB) / scale;
+  const x = (toA * (b.y - c.y) + toB * (c.y - a.y) + toC * (a.y - b.y)) / scale;
+  const y = (toA * (c.x - b.x) + toB * (a.x - c.x) + toC * (b.x - a.x)) / scale;
   return { x, y, radius: distance(a, { x, y }) };
 }
 
-/** The smallest circle that holds the hull, by Welzl's incremental method. */
+function angleAt(corner: Point, a: Point, b: Point): number {
+  const [ax, ay, bx, by] = [a.x - corner.x, a.y - corner.y, b.x - corner.x, b.y - corner.y];
+  return Math.acos((ax * bx + ay * by) / Math.sqrt((ax * ax + ay * ay) * (bx * bx + by * by)));
+}
+
+/**
+ * The smallest circle that holds the hull, by Chrystal's method from its leftmost corner. Rounding
+ * decides whether the pixels on the circle count as inside, so the order of the work matters.
+ */
 export function enclosingCircle(hull: readonly Point[]): Circle {
-  let circle = { ...hull[0], radius: 0 };
-  const outside = (point: Point) => distance(circle, point) > circle.radius + 1e-9;
-  for (let i = 1; i < hull.length; i++) {
-    if (!outside(hull[i])) continue;
-    circle = { ...hull[i], radius: 0 };
-    for (let j = 0; j < i; j++) {
-      if (!outside(hull[j])) continue;
-      circle = circleThrough(hull[i], hull[j]);
-      for (let k = 0; k < j; k++) {
-        if (outside(hull[k])) circle = circleThrough(hull[i], hull[j], hull[k]);
-      }
+  const start = hull.indexOf(hull.toSorted((a, b) => a.x - b.x || a.y - b.y)[0]);
+  const corners = [...hull.slice(start), ...hull.slice(0, start)];
+  let [a, b = a] = corners;
+  for (let turns = corners.length ** 2;; turns--) {
+    let next = { corner: a, atA: 0, atB: 0, angle: Math.PI / 2 };
+    for (const corner of corners) {
+      if (corner === a || corner === b) continue;
+      const [atA, atB] = [angleAt(a, b, corner), angleAt(b, a, corner)];
+      if (Math.PI - atB - atA < next.angle) next = { corner, atA, atB, angle: Math.PI - atB - atA };
     }
+    if (next.corner === a) {
+      return { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2, radius: distance(a, b) / 2 };
+    }
+    if (Math.max(next.atA, next.atB) <= Math.PI / 2 || turns === 0) {
+      return circleThrough(a, b, next.corner);
+    }
+    if (next.atA > Math.PI / 2) a = next.corner;
+    else b = next.corner;
   }
-  return circle;
 }

@@ -36,6 +36,37 @@ export function momentFeatures(pixels: readonly Point[]): number[] {
   ];
 }
 
+/** a × b + c with one rounding, from Dekker's exact product and Knuth's exact sum. */
+function fusedMultiplyAdd(a: number, b: number, c: number): number {
+  const upperHalf = (value: number) => value * 134217729 - (value * 134217729 - value);
+  const [aHigh, bHigh, product] = [upperHalf(a), upperHalf(b), a * b];
+  const lost = aHigh * bHigh - product + aHigh * (b - bHigh) + (a - aHigh) * bHigh +
+    (a - aHigh) * (b - bHigh);
+  const total = product + c;
+  const part = total - product;
+  return total + (product - (total - part) + (c - part) + lost);
+}
+
+/**
+ * The orientation of a symmetric object, in radians. Its sign, and its whole value if the object
+ * has no long axis, is rounding error: this repeats that of scikit-image 0.18's matrix products.
+ */
+export function roundedOrientation(pixels: readonly Point[]): number {
+  const area = pixels.length;
+  const [, sumX, , , sumY] = momentsAbout(pixels, { x: 0, y: 0 });
+  const moment = (p: number, q: number) => {
+    const columns: number[] = [];
+    for (const { x, y } of pixels) columns[x] = (columns[x] ?? 0) + (y - sumY / area) ** p;
+    return columns.reduce(
+      (total, column, x) => fusedMultiplyAdd(column, (x - sumX / area) ** q, total),
+      0,
+    );
+  };
+  const [yy, xx, xy] = [moment(2, 0), moment(0, 2), moment(1, 1)];
+  const spread = (yy + xx - xx) / area - (yy + xx - yy) / area;
+  return spread === 0 ? (xy > 0 ? -1 : 1) * Math.PI / 4 : Math.atan2(2 * xy / area, spread) / 2;
+}
+
 /** Hu's seven invariants. */
 function huMoments([, , n02, n03, , n11, n12, , n20, n21, , , n30]: Float64Array): number[] {
   const [a, b, c, d] = [n30 + n12, n21 + n03, n30 - 3 * n12, 3 * n21 - n03];

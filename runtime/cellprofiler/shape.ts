@@ -10,7 +10,7 @@ import type { Labels } from "../values.ts";
 import { middle } from "./floats.ts";
 import { enclosingCircle, feretDiameters, hullOf, type Point } from "./hull.ts";
 import { type Features, lastLabel } from "./intensity.ts";
-import { momentFeatures, zernikeFeatures } from "./moments.ts";
+import { momentFeatures, roundedOrientation, zernikeFeatures } from "./moments.ts";
 
 /** 1, 2… up to the last label. */
 function allLabels(objects: Labels): Uint32Array {
@@ -41,14 +41,14 @@ export function parentLabels(objects: Labels, parents: Labels): Int32Array {
 /** Columns from a list of values for each object, which `measure` is given in its own box. */
 function eachRegion(
   objects: Labels,
-  { names, measure }: { names: readonly string[]; measure(region: Region): number[] },
+  { names, measure }: { names: readonly string[]; measure(region: Region, row: number): number[] },
 ): Map<string, Float64Array> {
   const runs = runsOf(objects);
   const region = new Region(runs);
   const columns = names.map(() => new Float64Array(lastLabel(objects)).fill(NaN));
   runs.ids.forEach((label, object) => {
     region.load(object);
-    measure(region).forEach((value, k) => columns[k][label - 1] = value);
+    measure(region, label - 1).forEach((value, k) => columns[k][label - 1] = value);
   });
   return new Map(names.map((name, k) => [name, columns[k]]));
 }
@@ -105,7 +105,6 @@ const RATIOS = {
   Extent: "extent",
   MajorAxisLength: "axis_major_length",
   MinorAxisLength: "axis_minor_length",
-  Orientation: "orientation",
   Perimeter: "perimeter",
   Solidity: "solidity",
 };
@@ -114,7 +113,7 @@ const RATIOS = {
 export function shapeFeatures(objects: Labels): Features {
   const measured = measureShapes(objects, {
     ids: allLabels(objects),
-    features: Object.values({ ...COUNTS, ...RATIOS }),
+    features: ["orientation", ...Object.values({ ...COUNTS, ...RATIOS })],
   });
   const [area, perimeter] = [measured.get("area")!, measured.get("perimeter")!];
   const centres = locationFeatures(objects);
@@ -126,7 +125,6 @@ export function shapeFeatures(objects: Labels): Features {
     ...Object.entries(COUNTS).map((
       [name, known],
     ): [string, Int32Array] => [name, new Int32Array(measured.get(known)!)]),
-    ["Orientation", measured.get("orientation")!.map((angle) => angle * (180 / Math.PI))],
     ["FormFactor", area.map((pixels, k) => 4 * Math.PI * pixels / perimeter[k] ** 2)],
     ["Compactness", area.map((pixels, k) => perimeter[k] ** 2 / (4 * Math.PI * pixels))],
     ["Center_X", centres.get("Location_Center_X")!],
@@ -142,8 +140,19 @@ export function shapeFeatures(objects: Labels): Features {
         "MedianRadius",
         "MinFeretDiameter",
         "MaxFeretDiameter",
+        "Orientation",
       ],
-      measure: (region) => [...radii(region), ...feretDiameters(hullOf(pointsOf(region, "ends")))],
+      measure(region, row) {
+        const exact = measured.get("orientation")![row];
+        const angle = exact % (Math.PI / 4) === 0
+          ? roundedOrientation(pointsOf(region, "all"))
+          : exact;
+        return [
+          ...radii(region),
+          ...feretDiameters(hullOf(pointsOf(region, "ends"))),
+          angle * (180 / Math.PI),
+        ];
+      },
     }),
   ];
   return new Map(columns.map(([name, column]) => [`AreaShape_${name}`, column]));
@@ -157,9 +166,15 @@ export function momentColumns(objects: Labels): Features {
 }
 
 export function zernikeColumns(objects: Labels): Features {
+  const [left, top] = boxesOf(objects);
   return eachRegion(objects, {
     names: ZERNIKE_FEATURES,
-    measure: (region) =>
-      zernikeFeatures(pointsOf(region, "all"), enclosingCircle(hullOf(pointsOf(region, "ends")))),
+    measure(region, row) {
+      const [pixels, ends] = (["all", "ends"] as const)
+        .map((which) =>
+          pointsOf(region, which).map(({ x, y }) => ({ x: x + left[row], y: y + top[row] }))
+        );
+      return zernikeFeatures(pixels, enclosingCircle(hullOf(ends)));
+    },
   });
 }

@@ -111,14 +111,16 @@ function discCorner(radius: number, x: number, y: number): number {
   return Math.sign(x * y) * (flat * tall + arc(wide) - arc(flat));
 }
 
-/** The mean over a disc, each pixel weighed by the area that it shares. Outside the mask, a copy. */
+/**
+ * The mean over a disc, each pixel weighed by the area that it shares. Pixels beyond the image or
+ * the mask count as 0, and those outside the mask are copied.
+ */
 export function discMean(
   { shape, shape: [height, width], data }: Plane,
   { radius, within }: { radius: number; within?: Mask },
 ): Plane {
   const reach = Math.ceil(radius - 0.5);
   const sums = new Float64Array(data.length);
-  const weights = new Float64Array(data.length);
   for (let dy = -reach; dy <= reach; dy++) {
     for (let dx = -reach; dx <= reach; dx++) {
       const strip = (y: number) =>
@@ -129,13 +131,12 @@ export function discMean(
         for (let i = y * width + Math.max(0, -dx); i < end; i++) {
           if (within && !within.data[i + dy * width + dx]) continue;
           sums[i] += weight * data[i + dy * width + dx];
-          weights[i] += weight;
         }
       }
     }
   }
   const means = new Float32Array(data)
-    .map((value, i) => within && !within.data[i] ? value : sums[i] / weights[i]);
+    .map((value, i) => within && !within.data[i] ? value : sums[i] / (Math.PI * radius ** 2));
   return { shape, data: means };
 }
 

@@ -2,6 +2,7 @@ import { FEATURE_GROUPS, type FeatureGroup } from "../../compiler/operations/cel
 import { runsOf } from "../cells/runs.ts";
 import type { Implementations } from "../engine/step.ts";
 import { InputError } from "../errors.ts";
+import { gaussianInPlace } from "../image/gaussian.ts";
 import type { Cells, Image, Labels, Mask, Measure, Population, Table } from "../values.ts";
 import {
   combine,
@@ -213,6 +214,13 @@ const imageSteps: Implementations = {
     }
     if (method !== "gaussian") return quadraticFit(image, { clip: method === "quadratic", within });
     return { shape, data: new Float32Array(blurWithin(image, { sigma: diameter / 2.35, within })) };
+  },
+  gaussian_filter(args: Source & { sigma: number }) {
+    const { shape, data } = sourceOf(args);
+    return {
+      shape,
+      data: new Float32Array(gaussianInPlace({ shape, data: data.slice() }, args).data),
+    };
   },
   median_square: (args: Source & { side: number }) => squareMedian(sourceOf(args), args.side),
   foreground(args: Source & ForegroundOptions) {

@@ -18,7 +18,7 @@ const MODULES = new Map<string, (settings: Settings, draft: Draft) => void>(Obje
   ExpandOrShrinkObjects: objects.expandOrShrinkObjects,
   ExportToSpreadsheet: exportToSpreadsheet,
   FilterObjects: objects.filterObjects,
-  GaussianFilter: images.filterModule("smooth"),
+  GaussianFilter: images.filterModule("gaussian_filter"),
   IdentifyPrimaryObjects: objects.identifyPrimaryObjects,
   IdentifySecondaryObjects: objects.identifySecondaryObjects,
   IdentifyTertiaryObjects: objects.identifyTertiaryObjects,
