@@ -1,23 +1,20 @@
 /** The median nearest distance of one sample under each of many shuffles of its labels. */
 
-import type { Gpu } from "../../gpu/device.ts";
 import type { Compute } from "../engine/compute.ts";
 import { sharedArray } from "../engine/threads.ts";
 import type { Population } from "../values.ts";
+import { deckOf, FROM, LANES, TO } from "./dealer.ts";
 import { Grid } from "./grid.ts";
 import { membersOf, type Points } from "./points.ts";
 import { shareOut } from "./share.ts";
 import {
-  deal,
-  type Deck,
   distancesOf,
-  FROM,
-  LANES,
-  medianOfPairs,
+  type Layout,
   type Pairs,
+  readMiddles,
+  searchPieces,
   type ShuffleJob,
-  shufflePieces,
-  TO,
+  walkPieces,
 } from "./shuffle.ts";
 
 /** The cells of one sample, and the labels to shuffle. */
@@ -32,52 +29,61 @@ export interface Labelled {
   among?: Population;
 }
 
-/** Rough seconds for a draw, a step of the walk, a sorted pair and a point of a search. */
-const DRAW = 3e-9, STEP = 8e-9, PAIR = 2e-7, SEARCH = 2e-7;
+/** Rough seconds for a dealt cell, a walked pair, a sorted pair and a point of a search. */
+const DEAL = 3e-10, STEP = 1e-10, PAIR = 2e-7, SEARCH = 2e-7;
 /** Each takes 40 bytes while they are sorted. */
 const MOST_PAIRS = 6e6;
+const SHUFFLE = new URL("./shuffle.ts", import.meta.url).href;
 
 /** Shuffles `first` to `first + count - 1` of the stream `key`. Some cell must have a partner. */
 export async function nullMedians(
   sample: Labelled,
   options: { key: number; first: number; count: number; compute: Compute },
 ): Promise<Float64Array> {
-  const { key, first, count, compute } = options, deck = deckOf(sample, key);
-  const cells = deck.points.x.length, drawn = cells - deck.counts[deck.rest];
-  const searching = SEARCH * (cells - deck.counts[0]) + DRAW * cells + 1e-5;
-  const affordable = count * searching / (PAIR + count * STEP / LANES);
-  const pairs = closePairs(deck, Math.min(MOST_PAIRS, Math.max(affordable, 1e5)));
-  const seconds = count *
-    (DRAW * drawn + (pairs ? pairs.squares.length * STEP / LANES : searching));
-  const job = { deck, pairs, first, medians: sharedArray(Float64Array, count).fill(NaN) };
-  const cpu = async () => {
-    const task = { module: new URL("./shuffle.ts", import.meta.url).href, run: shufflePieces };
-    await shareOut(task, { input: job, pieces: Math.ceil(count / LANES), seconds, compute });
-  };
-  const gpu = async (gpu: Gpu) => {
-    await shuffleOnGpu(gpu, { ...job, pairs: pairs! });
-    if (job.medians.includes(NaN)) await cpu();
-  };
-  await (pairs ? compute.either({ cpuSeconds: seconds, cpu, gpu }) : cpu());
+  const { key, first, count, compute } = options, layout = layOut(sample, key);
+  const job = { layout, first, medians: sharedArray(Float64Array, count).fill(NaN) };
+  const searching = SEARCH * (layout.cells - layout.counts[0]) + 1e-5;
+  const affordable = count * searching / (PAIR + count * STEP);
+  const pairs = closePairs(layout, Math.min(MOST_PAIRS, Math.max(affordable, 1e5)));
+  if (pairs) await walk({ ...job, pairs }, compute);
+  const left: number[] = [];
+  for (let k = 0; k < count; k++) if (Number.isNaN(job.medians[k])) left.push(k);
+  await shareOut({ module: SHUFFLE, run: searchPieces }, {
+    input: { ...job, left },
+    pieces: left.length,
+    seconds: left.length * searching,
+    compute,
+  });
   return job.medians;
 }
 
-async function shuffleOnGpu(gpu: Gpu, { deck, pairs, first, medians }: Required<ShuffleJob>) {
-  const { middlePairsOnGpu } = await import("../../gpu/distance/shuffle.ts");
-  const middles = await middlePairsOnGpu(gpu, {
-    ...deck,
-    pairs: pairs.cells,
-    first,
-    count: medians.length,
+/** Finds the medians that lie within the reach of the pairs. */
+function walk(job: ShuffleJob & { pairs: Pairs }, compute: Compute): Promise<void> {
+  const { layout, pairs, first, medians: { length: count } } = job;
+  const seconds = count * (DEAL * layout.cells + STEP * pairs.squares.length);
+  return compute.either({
+    cpuSeconds: seconds,
+    async cpu() {
+      const pieces = Math.ceil(count / LANES);
+      await shareOut({ module: SHUFFLE, run: walkPieces }, {
+        input: job,
+        pieces,
+        seconds,
+        compute,
+      });
+    },
+    async gpu(gpu) {
+      const { middlePairsOnGpu } = await import("../../gpu/distance/shuffle.ts");
+      readMiddles(
+        await middlePairsOnGpu(gpu, { ...layout, pairs: pairs.cells, first, count }),
+        job,
+      );
+    },
   });
-  for (let k = 0; k < medians.length; k++) {
-    if (middles[2 * k + 1] >= 0) {
-      medians[k] = medianOfPairs(pairs, middles[2 * k], middles[2 * k + 1]);
-    }
-  }
 }
 
-function deckOf({ points, from, to, among }: Labelled, key: number): Deck {
+/** Puts near cells side by side, which keeps the walk in the cache. */
+export function layOut({ points, from, to, among }: Labelled, key: number): Layout {
   const roleOf = (i: number) => (from[i] & 1) * FROM + (to[i] & 1) * TO;
   const members = membersOf(points, among?.map((flag, i) => roleOf(i) ? 1 : flag));
   const counts = [0, 0, 0, 0];
@@ -90,37 +96,31 @@ function deckOf({ points, from, to, among }: Labelled, key: number): Deck {
     }
     return ordered;
   });
-  const alone = counts[FROM | TO] === 1 && counts[TO] === 0;
-  return {
-    points: { x: x!, y: y!, z },
-    key,
-    counts,
-    rest: counts.indexOf(Math.max(...counts)),
-    measured: counts[FROM] + counts[FROM | TO] - +alone,
-  };
+  return { ...deckOf(counts, key), points: { x: x!, y: y!, z } };
 }
 
 /**
  * A distance that few shuffles' medians pass, judged from the first few. It decides only the
  * speed: a shuffle whose median is farther gets a search of its own.
  */
-function reachOf(deck: Deck): number {
-  const { counts, measured, points } = deck, targets = counts[TO] + counts[FROM | TO];
+function reachOf(layout: Layout): number {
+  const { counts, measured, points } = layout, targets = counts[TO] + counts[FROM | TO];
   if (points.x.length <= 256) return Infinity;
   const share = 0.5 + 2.5 * Math.sqrt(1 / measured + 1 / targets), trials = share < 0.6 ? 1 : 4;
-  const words = new Int32Array(2 * points.x.length);
-  deal(deck, words, 0, trials);
   let reach = 0;
-  for (let lane = 0; lane < trials; lane++) {
-    const distances = distancesOf(deck, words, lane).sort();
+  for (let shuffle = 0; shuffle < trials; shuffle++) {
+    const distances = distancesOf(layout, shuffle).sort();
     reach = Math.max(reach, distances[Math.floor(share * measured)] ?? 1.5 * distances.at(-1)!);
   }
   return reach;
 }
 
-/** The pairs within the deck's reach, unless there are more than `most`. */
-function closePairs(deck: Deck, most: number): Pairs | undefined {
-  const grid = new Grid(deck.points, { members: membersOf(deck.points), reach: reachOf(deck) });
+/** The pairs within the layout's reach, unless there are more than `most`. */
+function closePairs(layout: Layout, most: number): Pairs | undefined {
+  const grid = new Grid(layout.points, {
+    members: membersOf(layout.points),
+    reach: reachOf(layout),
+  });
   const { index } = grid;
   let count = 0;
   for (let slot = 0; slot < index.length; slot++) {
