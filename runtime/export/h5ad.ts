@@ -7,7 +7,7 @@ import { type Category, type Column, type Pixels, rowCount, type Table } from ".
 export interface AnnData {
   /** Columns of numbers; their names become the variables. */
   x: Table;
-  /** Texts become categories. */
+  /** At least one column. Texts become categories. */
   obs: Table;
   /** Unique names of the rows. The default counts from 0. */
   names?: readonly string[];
@@ -79,7 +79,8 @@ export async function encodeH5ad({ x, obs, names, spatial }: AnnData): Promise<U
     addMatrix(file, "X", x, rows);
     const index = names ?? Array.from({ length: rows }, (_, row) => `${row}`);
     addFrame(file.create_group("obs"), index, obs);
-    addFrame(file.create_group("var"), [...x.keys()], new Map());
+    const variables = [...x.keys()];
+    addFrame(file.create_group("var"), variables, new Map([["channel", variables]]));
     const [obsm] = ["obsm", "varm", "obsp", "varp", "layers", "uns"]
       .map((name) => tagged(file.create_group(name), "dict"));
     if (spatial) addMatrix(obsm, "spatial", spatial, rows);

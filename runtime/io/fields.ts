@@ -3,6 +3,8 @@
  * and reads numbers without making a string of each, which large tables need.
  */
 
+import { tidy } from "./text.ts";
+
 const TAB = 9, LF = 10, CR = 13, SPACE = 32, QUOTE = 34, PLUS = 43, MINUS = 45, ZERO = 48;
 const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 const decoder = new TextDecoder();
@@ -85,9 +87,7 @@ export class Fields {
     if (end - start < 13) {
       while (at < end && bytes[at] < 128) text += String.fromCharCode(bytes[at++]);
     }
-    if (at < end) {
-      text = decoder.decode(bytes.subarray(start, end)).replace(/[\u200b\ufeff]/g, "").normalize();
-    }
+    if (at < end) text = tidy(decoder.decode(bytes.subarray(start, end)));
     if (this.quoted) text = text.replaceAll('""', '"');
     // `="001"` and `'=A1` are the two ways of keeping a spreadsheet from changing a text.
     if (text[0] === "=" || text[0] === "'") text = text.replace(/^="(.*)"$|^'(?=[-+=@])/, "$1");

@@ -22,13 +22,13 @@ function readFrame(bytes: (offset: number, length: number) => Uint8Array) {
 type Frame = ReturnType<typeof readFrame>;
 type Decoder = { decode(bytes: Uint8Array, orient: boolean): { data: Uint8ClampedArray } };
 
-const PACKAGE = "npm:@jsquash/jpeg@1.6.0/codec/dec/mozjpeg_dec.js";
+const PACKAGE = "@jsquash/jpeg/codec/dec/mozjpeg_dec.js";
 let decoder: Promise<Decoder> | undefined;
 /** What libjpeg has said of the data in hand. It fills in what is missing, and only warns. */
 let complaints: string[] = [];
 
 async function loadDecoder(): Promise<Decoder> {
-  const { default: create } = await import("npm:@jsquash/jpeg@1.6.0/codec/dec/mozjpeg_dec.js");
+  const { default: create } = await import("@jsquash/jpeg/codec/dec/mozjpeg_dec.js");
   const url = new URL("mozjpeg_dec.wasm", import.meta.resolve(PACKAGE));
   return (create as unknown as (settings: object) => Promise<Decoder>)({
     wasmBinary: await Deno.readFile(url),

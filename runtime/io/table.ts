@@ -21,7 +21,10 @@ const PLAIN = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 /** The value of a field that is no plain number, or nothing if it is text. */
 function spelledNumber(field: string, decimal: string): number | "ambiguous" | undefined {
   if (MISSING.test(field)) return NaN;
-  const text = field.replace(/^[−–]/, "-").replace(/(?<=\d)[\s'’](?=\d{3}(\D|$))/g, "");
+  const text = field.normalize("NFKC").replace(/^[−–]/, "-").replace(
+    /(?<=\d)[\s'’](?=\d{3}(\D|$))/g,
+    "",
+  );
   if (/^[-+]?inf(inity)?$/i.test(text)) return text[0] === "-" ? -Infinity : Infinity;
   const other = decimal === "." ? "," : ".";
   if (/^[-+]?[1-9]\d{0,2}[.,]\d{3}$/.test(text) && text.includes(other)) return "ambiguous";

@@ -30,6 +30,7 @@ const SAVED: Record<string, string | Uint8Array> = {
   "with other letter case": CLEAN.replace("sample", "Sample"),
   "with a title, empty rows and columns": `Cells,,,\n\n${CLEAN.replaceAll("\n", ",\n,,,\n")}`,
   "with R's row names": '"","sample","x","note"\n"1","001",1.5,"µm"\n"2","002",-20.25,""\n',
+  "in a Markdown fence": `\`\`\`csv\n${CLEAN}\`\`\`\n`,
   "with a short last row and a typeset minus": "sample,x,note\n001,1.5,µm\n002,−20.25",
 };
 
@@ -58,6 +59,7 @@ Deno.test("a malformed table is refused with its line", async () => {
   await rejects(read('a,b\n1,"two\n'), /line 2: a double quote opens and never closes/);
   await rejects(read("a,a\n1,2\n"), /two columns named `a`/);
   await rejects(read("\n\n"), /is empty/);
+  await rejects(read(Uint8Array.of(97, 10, 0xcc, 0xee, 0xe7, 0xe3)), /line 2: .* code page/);
   throws(() => decodeText(Buffer.from("PK\x03\x04"), "a.xlsx"), /a\.xlsx is an Excel workbook/);
 });
 

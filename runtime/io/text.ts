@@ -1,6 +1,6 @@
 /** Text files in the encodings that editors and spreadsheets save. */
 
-import { isUtf8 } from "node:buffer";
+import { Buffer, isUtf8 } from "node:buffer";
 import { InputError } from "../errors.ts";
 import { readBytes, viewOf } from "./bytes.ts";
 
@@ -38,17 +38,26 @@ function decodeUtf32(bytes: Uint8Array, little: boolean): string {
   }).join("");
 }
 
-/** Line by line, since files joined from two sources mix UTF-8 with Windows-1252. */
-function decodeLegacy(bytes: Uint8Array): string {
-  const [utf8, windows] = [new TextDecoder(), new TextDecoder("windows-1252")];
-  const lines: string[] = [];
-  for (let start = 0; start < bytes.length;) {
-    const end = bytes.indexOf(10, start) + 1 || bytes.length;
-    const line = bytes.subarray(start, end);
-    lines.push((isUtf8(line) ? utf8 : windows).decode(line));
-    start = end;
+/** A character that is well-formed UTF-8, in text decoded a byte at a time; or else one byte. */
+const NOT_ASCII =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
+/** Windows-1252, but for what is valid UTF-8: files put together from two sources mix them. */
+function decodeLegacy(bytes: Uint8Array, path: string): string {
+  const text = Buffer.from(bytes).toString("latin1");
+  // Western words never have so many accents in a row; Cyrillic, Greek and Asian ones do.
+  for (const { 0: run, index } of text.matchAll(/[\x80-\xff]{4,}/g)) {
+    if (isUtf8(Buffer.from(run, "latin1"))) continue;
+    const line = text.slice(0, index).split("\n").length;
+    throw new InputError(
+      `${path}, line ${line}: the text is in a code page that cannot be told from the file`,
+      "save it as UTF-8",
+    );
   }
-  return lines.join("");
+  const [utf8, windows] = [new TextDecoder(), new TextDecoder("windows-1252")];
+  const decode = (sign: string) =>
+    (sign.length > 1 ? utf8 : windows).decode(Buffer.from(sign, "latin1"));
+  return text.replace(NOT_ASCII, decode);
 }
 
 /** A text file's content as UTF-8 without a mark. It is not copied if it is that already. */
@@ -70,14 +79,22 @@ export function toUtf8(bytes: Uint8Array, path: string): Uint8Array {
   let end = body.length;
   while (end > 0 && (body[end - 1] === 0x1a || body[end - 1] === 0)) end--;
   body = body.subarray(0, end);
-  if (body.subarray(0, 4096).includes(0)) throw new InputError(`${path} is not a text file`);
-  return isUtf8(body) ? body : new TextEncoder().encode(decodeLegacy(body));
+  const zero = body.subarray(0, 4096).indexOf(0);
+  if (zero >= 0) throw new InputError(`${path} is not a text file: byte ${zero + 1} is zero`);
+  if (!isUtf8(body)) body = new TextEncoder().encode(decodeLegacy(body, path));
+  if (!body.subarray(0, 3).every((byte) => byte === 0x60)) return body;
+  // Text copied from a page of Markdown comes with its fence. Line numbers stay as they are.
+  return new TextEncoder().encode(new TextDecoder().decode(body).replace(/^```.*/gm, ""));
 }
 
-/** Decodes a text file's content. Lines end in `\n`, and accents are composed (NFC). */
+/** Composes accents (NFC), drops invisible characters and makes no-break spaces plain. */
+export function tidy(text: string): string {
+  return text.replace(/[\u200b\ufeff]/g, "").replace(/[\u00a0\u202f]/g, " ").normalize();
+}
+
+/** Decodes and tidies a text file's content. Lines end in `\n`. */
 export function decodeText(bytes: Uint8Array, path: string): string {
-  const text = new TextDecoder().decode(toUtf8(bytes, path));
-  return text.replace(/\r*\n|\r/g, "\n").replaceAll("\ufeff", "").normalize("NFC");
+  return tidy(new TextDecoder().decode(toUtf8(bytes, path)).replace(/\r*\n|\r/g, "\n"));
 }
 
 /** Reads a text file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends. */
