@@ -13,12 +13,14 @@ import { Bitmap, type Region } from "./region.ts";
 import { type Values, valuesOf } from "./signal.ts";
 import type { Quality, Scorer } from "./types.ts";
 
+type Sums = Float64Array | Int32Array;
+
 interface ContrastField {
   values: Values;
   /** For each line, `nx + 1` sums of the valid values before a column. */
-  before: Float64Array;
+  before: Sums;
   /** The same for their squares, when `normalized`. */
-  squaresBefore?: Float64Array;
+  squaresBefore?: Sums;
   /** 1 for bright on dark, else -1. */
   sign: number;
   /** The widths of the rings in pixels; an `inner` of 0 stands for the whole region. */
@@ -145,7 +147,7 @@ class ContrastScorer implements Scorer {
   }
 
   /** Adds up each ring, from running sums. */
-  #total(before: Float64Array | Int32Array): void {
+  #total(before: Sums): void {
     const { cells, gap, output } = lines, end = output + this.#listed, breaks = this.#breaks;
     let grown = 0, whole = 0, core = 0, grownPixels = 0, wholePixels = 0, corePixels = 0;
     for (let i = output; i < end; i++) {
@@ -222,11 +224,17 @@ function moments(values: readonly number[]): { mean: number; variance: number } 
   return { mean, variance: squares / values.length };
 }
 
-function runningSums(
-  values: Values,
-  { nx, valid, squared }: { nx: number; valid?: Uint8Array; squared: boolean },
-): Float64Array {
-  const count = values.length / nx, before = sharedArray(Float64Array, count * (nx + 1));
+interface SumOptions {
+  nx: number;
+  valid?: Uint8Array;
+  squared?: boolean;
+  /** The sums are known to be whole and to fit 32 bits, which is kinder to the cache. */
+  small?: boolean;
+}
+
+function runningSums(values: Values, { nx, valid, squared, small }: SumOptions): Sums {
+  const count = values.length / nx;
+  const before = sharedArray<Sums>(small ? Int32Array : Float64Array, count * (nx + 1));
   const fillLine = (line: number) => {
     for (let pixel = line * nx, end = pixel + nx, sum = 0; pixel < end; pixel++) {
       if (!valid || valid[pixel]) sum += squared ? values[pixel] * values[pixel] : values[pixel];
@@ -241,11 +249,13 @@ export const contrast: Quality<ContrastField> = {
   prepare(signal, settings) {
     const values = valuesOf(signal), extent = extentOf(signal[0].shape);
     const layout = { nx: extent[2], valid: settings.vmap?.data };
+    const small = signal.length * extent[2] < 2 ** 15 &&
+      signal.every(({ data }) => data.BYTES_PER_ELEMENT <= 2);
     const { ring_thickness_ext, ring_thickness_int = Infinity } = settings;
     const pixels = (width: number) => Math.max(1, Math.round(width));
     return {
       values,
-      before: runningSums(values, { ...layout, squared: false }),
+      before: runningSums(values, { ...layout, small }),
       squaresBefore: settings.normalized
         ? runningSums(values, { ...layout, squared: true })
         : undefined,

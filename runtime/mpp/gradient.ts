@@ -84,12 +84,21 @@ class GradientScorer implements Scorer {
     if (this.#fits.length < count) this.#fits = new Float64Array(2 * count);
     const { values, scale, unitary, hole } = this.#field, fits = this.#fits;
     const { figure, nz, ny, nx } = this.#geometry, { cz, cy, cx } = figure;
+    const { inland } = outline, plane = nz > 1 ? ny * nx : 0;
     let sum = 0;
     for (let i = 0; i < count; i++) {
-      const pixel = (z[i] * ny + y[i]) * nx + x[i];
-      const sz = slopeAt(values, pixel, ny * nx, z[i], nz);
-      const sy = slopeAt(values, pixel, nx, y[i], ny), sx = slopeAt(values, pixel, 1, x[i], nx);
-      figure.normal(z[i] - cz, y[i] - cy, x[i] - cx);
+      const pz = z[i], py = y[i], px = x[i], pixel = Math.imul(Math.imul(pz, ny) + py, nx) + px | 0;
+      let sz = 0, sy, sx;
+      if (inland) {
+        if (plane > 0) sz = (values[pixel + plane] - values[pixel - plane]) * 0.5;
+        sy = (values[pixel + nx] - values[pixel - nx]) * 0.5;
+        sx = (values[pixel + 1] - values[pixel - 1]) * 0.5;
+      } else {
+        sz = slopeAt(values, pixel, plane, pz, nz);
+        sy = slopeAt(values, pixel, nx, py, ny);
+        sx = slopeAt(values, pixel, 1, px, nx);
+      }
+      figure.normal(pz - cz, py - cy, px - cx);
       const { gz, gy, gx } = figure;
       let lengths = gz * gz + gy * gy + gx * gx;
       if (unitary) lengths *= sz * sz + sy * sy + sx * sx;

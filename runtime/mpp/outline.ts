@@ -7,6 +7,8 @@ import { Bitmap, type Frame, type Region } from "./region.ts";
 /** Contour pixels in the order of the image's data. One outline is reused for many objects. */
 export class Outline {
   count = 0;
+  /** It is known that no pixel lies on the image's border. */
+  inland = true;
   z: Int32Array = lines.z;
   y: Int32Array = lines.y;
   x: Int32Array = lines.x;
@@ -73,9 +75,12 @@ export class Outline {
     const { nz, ny, nx } = this.#frame;
     const atBorder = box.x0 === 0 || box.x1 === nx || box.y0 === 0 || box.y0 + box.ny === ny ||
       this.#deep && (box.z0 === 0 || box.z0 + box.nz === nz);
+    this.inland = true;
     if (!atBorder) return;
     // A side with pixels on it is cropped unless the shape just touches it, from a whole centre.
-    if (Number.isInteger(figure.cy) || Number.isInteger(figure.cx)) figure.tighten();
+    const whole = Number.isInteger;
+    this.inland = !(whole(figure.cy) || whole(figure.cx) || this.#deep && whole(figure.cz));
+    if (!this.inland) figure.tighten();
     const { cz, cy, cx } = figure, { z, y, x } = this;
     const hz = Math.ceil(figure.hz), hy = Math.ceil(figure.hy), hx = Math.ceil(figure.hx);
     const front = cz - hz < 0 ? 0 : -1, back = cz + hz > nz - 1 ? nz - 1 : -1;

@@ -1,61 +1,54 @@
 /** Turns the objects of a search into a label image, a table and lists of pixels. */
 
 import type { Table } from "../values.ts";
-import type { Geometry } from "./geometry.ts";
 import type { Model } from "./model.ts";
 import { contourPixels, regionPixels } from "./pixels.ts";
 import type { Body } from "./population.ts";
+import type { Frame, Region } from "./region.ts";
 import { type DetectedObjects, MARKS, type PixelLists } from "./types.ts";
 
-/**
- * The squared distance from a pixel of a body to the nearest one outside it. As in Obj.MPP, only the
- * body's box counts, so the image's border is not outside.
- */
-function depthOf(body: Body, geometry: Geometry, z: number, y: number, x: number): number {
-  const figure = geometry.place(body.row, 0), { cz, cy, cx } = figure;
-  const hz = Math.ceil(figure.hz), hy = Math.ceil(figure.hy), hx = Math.ceil(figure.hx);
-  const { spans, z0, y0, nz, ny, layers } = body.region;
-  const first = (low: number) => Math.max(0, Math.floor(low));
-  const last = (high: number, size: number) => Math.min(size - 1, Math.ceil(high));
-  const left = first(cx - hx), right = last(cx + hx, geometry.nx);
-  const top = first(cy - hy), bottom = last(cy + hy, geometry.ny);
+/** The squared distance from a pixel of a region to the nearest pixel of the image outside it. */
+function depthOf(region: Region, frame: Frame, z: number, y: number, x: number): number {
+  const { spans, z0, y0, nz, ny, layers } = region;
   let least = Number.MAX_VALUE;
-  for (let plane = first(cz - hz), back = last(cz + hz, geometry.nz); plane <= back; plane++) {
-    for (let line = top; line <= bottom; line++) {
-      const across = (plane - z) ** 2 + (line - y) ** 2;
-      if (across >= least) continue;
-      const traced = plane >= z0 && plane < z0 + nz && line >= y0 && line < y0 + ny;
+  // Both loops go outwards, 0, -1, 1, -2, …, so they can stop at the nearest distance so far.
+  for (let dz = 0; dz * dz < least && dz < frame.nz; dz = dz < 0 ? -dz : -dz - 1) {
+    if (z + dz < 0 || z + dz >= frame.nz) continue;
+    for (let dy = 0; dz * dz + dy * dy < least && dy < frame.ny; dy = dy < 0 ? -dy : -dy - 1) {
+      if (y + dy < 0 || y + dy >= frame.ny) continue;
+      const plane = z + dz - z0, line = y + dy - y0;
       let along = 0;
-      for (let layer = 0; traced && layer < layers; layer++) {
-        const at = 2 * ((layer * nz + plane - z0) * ny + line - y0);
-        const from = spans[at], to = spans[at + 1];
-        if (x < from || x >= to) continue;
-        along = Math.min(from > left ? x - from + 1 : Infinity, to <= right ? to - x : Infinity);
+      if (plane >= 0 && plane < nz && line >= 0 && line < ny) {
+        for (let at = 2 * (plane * ny + line); at < 2 * layers * nz * ny; at += 2 * nz * ny) {
+          const from = spans[at], to = spans[at + 1];
+          if (x < from || x >= to) continue;
+          along = Math.min(from > 0 ? x - from + 1 : Infinity, to < frame.nx ? to - x : Infinity);
+        }
       }
-      least = Math.min(least, across + along * along);
+      least = Math.min(least, dz * dz + dy * dy + along * along);
     }
   }
   return least;
 }
 
 /** A shared pixel goes to the body in which it lies deepest; a tie goes to the lower label. */
-function paint(bodies: readonly Body[], geometry: Geometry): Uint32Array {
-  const { nz, ny, nx } = geometry, labels = new Uint32Array(nz * ny * nx);
-  bodies.forEach((body, index) =>
-    body.region.forEachSpan((z, y, from, to) => {
-      for (let x = from, pixel = (z * ny + y) * nx + from; x < to; x++, pixel++) {
-        const held = labels[pixel];
-        const deeper = held === 0 ||
-          depthOf(body, geometry, z, y, x) > depthOf(bodies[held - 1], geometry, z, y, x);
-        if (deeper) labels[pixel] = index + 1;
-      }
-    })
-  );
+function paint(bodies: readonly Body[], frame: Frame): Uint32Array {
+  const { nz, ny, nx } = frame, labels = new Uint32Array(nz * ny * nx);
+  let label = 0;
+  const paintSpan = (z: number, y: number, from: number, to: number) => {
+    for (let x = from, pixel = (z * ny + y) * nx + from; x < to; x++, pixel++) {
+      const held = labels[pixel];
+      const deeper = held === 0 || depthOf(bodies[label - 1].region, frame, z, y, x) >
+          depthOf(bodies[held - 1].region, frame, z, y, x);
+      if (deeper) labels[pixel] = label;
+    }
+  };
+  while (label < bodies.length) bodies[label++].region.forEachSpan(paintSpan);
   return labels;
 }
 
 function listPixels(bodies: readonly Body[], pixelsOf: (body: Body) => number[]): PixelLists {
-  const lists = bodies.map((body) => Uint32Array.from(pixelsOf(body)));
+  const lists = bodies.map((body) => new Uint32Array(pixelsOf(body)));
   const starts = new Uint32Array(bodies.length + 1);
   lists.forEach((list, i) => starts[i + 1] = starts[i] + list.length);
   const pixels = new Uint32Array(starts[bodies.length]);

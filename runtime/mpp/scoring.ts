@@ -101,7 +101,7 @@ export class Scoring {
   }
 
   get #sharing(): boolean {
-    const { threads, portable, patience = 0.2 } = this.#options;
+    const { threads, portable, patience = 0.3 } = this.#options;
     return threads.count > 1 && portable !== undefined && this.#seconds >= patience;
   }
 

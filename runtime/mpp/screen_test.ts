@@ -40,12 +40,14 @@ const QUALITIES = [
     .map((measure) => ({ object_quality: "contour", measure })),
 ];
 
-for (const { name } of SHAPES) {
+for (const [index, { name }] of SHAPES.entries()) {
   Deno.test(`the kernel bounds each kind of quality of a ${name}`, { ignore }, async () => {
     using gpu = (await Gpu.open())!;
     const size = sizeFor(name), image = hills(size);
-    // The measures of `contour` do not depend on the shape, and each costs a compilation.
-    for (const [i, quality] of QUALITIES.slice(0, name === "ellipse" ? undefined : 5).entries()) {
+    // Each pairing costs a compilation, so one shape meets every quality and the others each kind.
+    const chosen = name === "ellipse" ? QUALITIES.keys() : [index % 2, 3 - index % 2, 4 + index];
+    for (const i of chosen) {
+      const quality = QUALITIES[i];
       const vmap = i % 2 === 1 ? patchy(size) : undefined, label = Object.values(quality).join();
       const model = modelOf(image, { object_type: name, ...quality, vmap, label });
       using screen = await model.quality.screen!(gpu, model.field, model.geometry);
