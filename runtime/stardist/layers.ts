@@ -1,0 +1,238 @@
+/**
+ * Keras's layers as ONNX nodes, each taking its weights in turn. The network is cut into stages that
+ * are tiled apart: the wide layers at full size see only a few pixels around, so they can run on
+ * small tiles with almost no margin.
+ */
+
+import { InputError } from "../errors.ts";
+import { type Image, sizeOf } from "../values.ts";
+import { OnnxGraph } from "./onnx.ts";
+import type { Port, StageShape } from "./tiling.ts";
+import type { Layer, Weights } from "./weights.ts";
+
+/** A tensor of the network. Lists have a value for each axis of space. */
+export interface Tensor extends Port {
+  /** A pixel depends on its stage's inputs this far around the block that it stands for. */
+  reach: number[];
+  /** The stage that makes it. */
+  stage?: Draft;
+}
+
+interface Draft {
+  graph: OnnxGraph;
+  inputs: Set<Tensor>;
+  outputs: Set<Tensor>;
+  /** Every tensor that it takes or makes. */
+  tensors: Tensor[];
+}
+
+/** A convolution, padded to keep the size. */
+export interface Convolution {
+  filters: number;
+  kernel: readonly number[];
+  strides?: readonly number[];
+  /** Batch normalisation follows. */
+  normalized?: boolean;
+  activation?: string;
+}
+
+const ACTIVATIONS: Record<string, (graph: OnnxGraph, x: string) => string> = {
+  linear: (_, x) => x,
+  relu: (graph, x) => graph.apply("Relu", [x]),
+  elu: (graph, x) => graph.apply("Elu", [x]),
+  selu: (graph, x) => graph.apply("Selu", [x]),
+  tanh: (graph, x) => graph.apply("Tanh", [x]),
+  sigmoid: (graph, x) => graph.apply("Sigmoid", [x]),
+  softplus: (graph, x) => graph.apply("Softplus", [x]),
+  softsign: (graph, x) => graph.apply("Softsign", [x]),
+  softmax: (graph, x) => graph.apply("Softmax", [x], { axis: 1 }),
+  leaky_relu: (graph, x) => graph.apply("LeakyRelu", [x], { alpha: { float: 0.2 } }),
+  swish: (graph, x) => graph.apply("Mul", [x, graph.apply("Sigmoid", [x])]),
+  silu: (graph, x) => ACTIVATIONS.swish(graph, x),
+  mish: (graph, x) => graph.apply("Mul", [x, graph.apply("Tanh", [graph.apply("Softplus", [x])])]),
+  gelu(graph, x) {
+    const by = (op: string, of: string, value: number) =>
+      graph.apply(op, [of, graph.constant({ shape: [], data: Float32Array.of(value) })]);
+    const erf = graph.apply("Erf", [by("Mul", x, Math.SQRT1_2)]);
+    return graph.apply("Mul", [by("Mul", x, 0.5), by("Add", erf, 1)]);
+  },
+};
+
+/** What Keras adds to the variance in batch normalisation. */
+const EPSILON = 1e-3;
+
+export class Layers {
+  readonly #stages: Draft[] = [];
+  readonly #left: Weights;
+  readonly #path: string;
+
+  /** `path` names the weights in messages. */
+  constructor({ convolutions, normalizations }: Weights, path: string) {
+    this.#left = { convolutions: [...convolutions], normalizations: [...normalizations] };
+    this.#path = path;
+    this.cut();
+  }
+
+  /** Starts a new stage. */
+  cut(): void {
+    const graph = new OnnxGraph(`s${this.#stages.length}`);
+    this.#stages.push({ graph, inputs: new Set(), outputs: new Set(), tensors: [] });
+  }
+
+  convolve(input: Tensor, layer: Convolution): Tensor {
+    const { filters, kernel, strides = kernel.map(() => 1), activation = "linear" } = layer;
+    const { weights, bias } = this.#parameters(input.channels, layer);
+    // Keras's "same" for sides that the strides divide: the odd pixel of padding goes last.
+    const padding = kernel.map((size, axis) => Math.max(0, size - strides[axis]));
+    const [before, after] = [Math.floor, Math.ceil].map((round) =>
+      padding.map((p) => round(p / 2))
+    );
+    const { graph } = this.#stage, x = this.#use(input);
+    const name = graph.apply("Conv", [
+      x.name,
+      graph.constant(weights),
+      graph.constant({ shape: [filters], data: bias }),
+    ], { kernel_shape: kernel, strides, pads: [...before, ...after] });
+    const reach = x.reach.map((reach, axis) => reach + after[axis] * x.stride[axis]);
+    const stride = x.stride.map((stride, axis) => stride * strides[axis]);
+    return this.activate(this.#made({ name, channels: filters, stride, reach }), activation);
+  }
+
+  activate(input: Tensor, activation: string): Tensor {
+    if (!Object.hasOwn(ACTIVATIONS, activation)) {
+      throw new InputError(
+        `the config of ${this.#path} names the activation \`${activation}\`, which is not built in`,
+        "export the network to ONNX and name that file as the model",
+      );
+    }
+    const x = this.#use(input);
+    return this.#made({ ...x, name: ACTIVATIONS[activation](this.#stage.graph, x.name) });
+  }
+
+  pool(input: Tensor, size: readonly number[]): Tensor {
+    const x = this.#use(input);
+    const name = this.#stage.graph.apply("MaxPool", [x.name], {
+      kernel_shape: size,
+      strides: size,
+    });
+    return this.#made({ ...x, name, stride: x.stride.map((stride, axis) => stride * size[axis]) });
+  }
+
+  /** Repeats the pixels of `below` to the size of `skip`, and puts `skip`'s channels after them. */
+  join(below: Tensor, skip: Tensor): Tensor {
+    const { graph } = this.#stage, coarse = this.#use(below), fine = this.#use(skip);
+    const factors = [1, 1, ...coarse.stride.map((stride, axis) => stride / fine.stride[axis])];
+    const scales = graph.constant({ shape: [factors.length], data: Float32Array.from(factors) });
+    const enlarged = graph.apply("Resize", [coarse.name, "", scales], {
+      mode: "nearest",
+      nearest_mode: "floor",
+      coordinate_transformation_mode: "asymmetric",
+    });
+    const widen = (reach: number, axis: number) => reach + coarse.stride[axis] - fine.stride[axis];
+    return this.#made({
+      name: graph.apply("Concat", [enlarged, fine.name], { axis: 1 }),
+      channels: coarse.channels + fine.channels,
+      stride: fine.stride,
+      reach: coarse.reach.map((reach, axis) => Math.max(widen(reach, axis), fine.reach[axis])),
+    });
+  }
+
+  add(shortcut: Tensor, path: Tensor): Tensor {
+    const name = this.#stage.graph.apply("Add", [this.#use(shortcut).name, this.#use(path).name]);
+    return this.#made({ ...path, name });
+  }
+
+  /** The stages, of which the last gives `outputs`. Every layer of the weights must be in use. */
+  finish(outputs: Tensor[]): (StageShape & { onnx: Uint8Array })[] {
+    const [extra] = [...this.#left.convolutions, ...this.#left.normalizations];
+    if (extra) throw this.#misfit(`the config has no place for the layer \`${extra.name}\``);
+    this.#stage.outputs = new Set(outputs);
+    const ports = (tensors: Set<Tensor>) =>
+      [...tensors].map(({ name, channels, stride }) => ({ name, channels, stride }));
+    return this.#stages.map(({ graph, inputs, outputs, tensors }) => {
+      const most = (key: "reach" | "stride") =>
+        tensors[0][key].map((_, axis) => Math.max(...tensors.map((tensor) => tensor[key][axis])));
+      const shapes = ports(inputs)
+        .map(({ name, channels, stride }) => ({
+          name,
+          shape: [1, channels, ...stride.map(() => 0)],
+        }));
+      return {
+        onnx: graph.encode(shapes, ports(outputs).map(({ name }) => name)),
+        inputs: ports(inputs),
+        outputs: ports(outputs),
+        reach: most("reach"),
+        multiple: most("stride"),
+        // Between two and three of its largest tensors are alive at once.
+        bytes: 10 * Math.max(...tensors.map(({ channels, stride }) => channels / sizeOf(stride))),
+      };
+    });
+  }
+
+  get #stage(): Draft {
+    return this.#stages.at(-1)!;
+  }
+
+  #made(tensor: Tensor): Tensor {
+    const made = { ...tensor, stage: this.#stage };
+    this.#stage.tensors.push(made);
+    return made;
+  }
+
+  /** The tensor as the present stage sees it. */
+  #use(tensor: Tensor): Tensor {
+    if (tensor.stage === this.#stage) return tensor;
+    tensor.stage?.outputs.add(tensor);
+    this.#stage.inputs.add(tensor);
+    return this.#made({ ...tensor, reach: tensor.reach.map(() => 0) });
+  }
+
+  #misfit(why: string): InputError {
+    return new InputError(
+      `the weights in ${this.#path} do not fit the model's config.json: ${why}`,
+      "use the config.json that was saved with these weights",
+    );
+  }
+
+  #take(kind: keyof Weights, shape: readonly number[]): Layer["arrays"] {
+    const layer = this.#left[kind].shift();
+    if (!layer) throw this.#misfit(`they have too few ${kind}`);
+    const [first, ...rest] = layer.arrays;
+    const whole = kind === "convolutions" || rest.length === 3;
+    if (
+      `${first.shape}` !== `${shape}` || !whole ||
+      rest.some(({ data }) => data.length !== shape.at(-1))
+    ) {
+      throw this.#misfit(
+        `the layer \`${layer.name}\` is ${first.shape.join(" × ")}, and should be ${
+          shape.join(" × ")
+        }`,
+      );
+    }
+    return layer.arrays;
+  }
+
+  /** The next kernel in ONNX's order of axes, with any normalisation folded in. */
+  #parameters(channels: number, { filters, kernel, normalized }: Convolution) {
+    const [stored, storedBias] = this.#take("convolutions", [...kernel, channels, filters]);
+    const bias = storedBias?.data.slice() ?? new Float32Array(filters);
+    const gains = new Float64Array(filters).fill(1);
+    if (normalized) {
+      const [gamma, beta, mean, variance] = this.#take("normalizations", [filters]);
+      for (let f = 0; f < filters; f++) {
+        gains[f] = gamma.data[f] / Math.sqrt(variance.data[f] + EPSILON);
+        bias[f] = (bias[f] - mean.data[f]) * gains[f] + beta.data[f];
+      }
+    }
+    const taps = sizeOf(kernel), from = stored.data, data = new Float32Array(from.length);
+    for (let tap = 0, i = 0; tap < taps; tap++) {
+      for (let c = 0; c < channels; c++) {
+        for (let f = 0; f < filters; f++) {
+          data[(f * channels + c) * taps + tap] = from[i++] * gains[f];
+        }
+      }
+    }
+    const weights: Image<Float32Array> = { shape: [filters, channels, ...kernel], data };
+    return { weights, bias };
+  }
+}
