@@ -243,7 +243,7 @@ const objects: Operation[] = [
       {
         name: "prominence",
         ...LENGTH,
-        default: 1,
+        default: 0.5,
         help: "Without seeds: by how much a part's inner radius must exceed its neck's.",
       },
     ],

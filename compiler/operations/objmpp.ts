@@ -22,7 +22,6 @@ export type ConfigPiece = string | { path: string };
 
 const OBJECTS: Parameter = { name: "objects", type: "objects", help: "A detector's result." };
 const SIGNAL: Parameter = { name: "signal", type: "image", list: true, help: "What it searched." };
-const MARKS: Parameter = { name: "marks", type: "text", list: true, help: "Its marks' names." };
 
 export const operations: readonly Operation[] = [
   {
@@ -54,7 +53,6 @@ export const operations: readonly Operation[] = [
     parameters: [
       OBJECTS,
       SIGNAL,
-      MARKS,
       { name: "kinds", type: "text", list: true, choices: FILE_KINDS, help: "Which files." },
       { name: "separator", type: "text", default: ",", help: "Between the marks table's fields." },
     ],
@@ -76,7 +74,7 @@ export const operations: readonly Operation[] = [
   {
     name: "list_objmpp_objects",
     help: "Lists detected objects in the summary.",
-    parameters: [OBJECTS, MARKS],
+    parameters: [OBJECTS],
     result: "files",
   },
 ];

@@ -1,3 +1,4 @@
+import { UNASSIGNED } from "../core/labelling.ts";
 import type { Implementations, SampleContext } from "../engine/step.ts";
 import { InputError } from "../errors.ts";
 import type { Category, Cells, Image, Labels, Mask, Objects, Population } from "../values.ts";
@@ -175,7 +176,10 @@ export const steps: Implementations = {
     const { name, objects, category, cells } = args;
     const { encodePng } = await import("../io/png.ts");
     const codes = new Int32Array(objects.count + 1).fill(category ? -1 : 0);
-    if (category) cells?.id.forEach((id, cell) => codes[id] = category.codes[cell]);
+    const unassigned = category?.levels.indexOf(UNASSIGNED);
+    category?.codes.forEach((code, cell) => {
+      if (cells && code !== unassigned) codes[cells.id[cell]] = code;
+    });
     const picture = overlay(objects, {
       image: backdrop(objects, args.image),
       colourOf: (label) => levelColour(codes[label]),

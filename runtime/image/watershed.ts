@@ -142,7 +142,7 @@ export function peaks(
 export interface SplitOptions {
   /** Without them, each part wider than its neck gets one. */
   seeds?: Labels | null;
-  /** By how much a part's inner radius must exceed its neck's; the default is 1. */
+  /** By how much a part's inner radius must exceed its neck's; the default is 0.5. */
   prominence?: number;
   /** The step along each axis. */
   spacing?: Spacing;
@@ -150,7 +150,7 @@ export interface SplitOptions {
 
 /** Cuts a mask at its necks, by flooding its distance transform from the deepest places out. */
 export function splitMask(mask: Mask, options: SplitOptions = {}): Labels {
-  const { prominence = 1, spacing } = options;
+  const { prominence = 0.5, spacing } = options;
   if (!options.seeds && !mask.data.includes(0)) return components(mask);
   const depth = distanceTransform(mask, { spacing });
   const seeds = options.seeds ?? peaks(depth, { prominence, mask });

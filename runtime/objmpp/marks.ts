@@ -3,12 +3,6 @@
 import type { DetectedObjects } from "../mpp/types.ts";
 import type { Image, Table } from "../values.ts";
 
-/** Objects with the names of their marks. */
-export interface Found {
-  objects: DetectedObjects;
-  marks: readonly string[];
-}
-
 type Columns = [heading: string, value: number][];
 
 /** Obj.MPP knows each 2D shape as a superquadric, and lists those five marks in its UID. */
@@ -61,10 +55,16 @@ const LAYOUTS = new Map<string, Layout>(Object.entries<Layout>({
   },
 }));
 
+/** In the objects' table, the marks follow the id and the position. */
+function markNames({ table, shape, detections }: DetectedObjects): string[] {
+  return [...table!.keys()].slice(1 + shape.length).slice(0, detections[0]?.marks.length);
+}
+
 /** A shape that a script registered has a column for each mark. */
-function layoutOf({ objects, marks }: Found): Layout {
+function layoutOf(objects: DetectedObjects): Layout {
+  const names = markNames(objects);
   return LAYOUTS.get(objects.objectType) ??
-    { columns: (values) => marks.map((name, at) => [name, values[at]]) };
+    { columns: (values) => names.map((name, at) => [name, values[at]]) };
 }
 
 /** Whole numbers end in `.0`, so that readers infer the column types of Obj.MPP's files. */
@@ -104,10 +104,10 @@ function background(signal: readonly Image[], { data: labels, valid }: DetectedO
 }
 
 /** The marks table, as texts. `Runtime UID` is the object's label. */
-export function marksTable(found: Found, signal: readonly Image[]): Table {
-  const { objectType, detections, regions: { starts, pixels } } = found.objects;
-  const layout = layoutOf(found);
-  const ground = background(signal, found.objects);
+export function marksTable(objects: DetectedObjects, signal: readonly Image[]): Table {
+  const { objectType, detections, regions: { starts, pixels } } = objects;
+  const layout = layoutOf(objects);
+  const ground = background(signal, objects);
   const floats = (columns: Columns) => columns.map(([name, value]) => [name, float(value)]);
   const rows = detections.map(({ centre, marks, area, quality, age }, at) => [
     ["Type", objectType[0].toUpperCase() + objectType.slice(1)],
@@ -125,7 +125,8 @@ export function marksTable(found: Found, signal: readonly Image[]): Table {
 }
 
 /** A line of JSON for each object, with its centre and marks in full precision. */
-export function mkptText({ objects, marks: names }: Found): string {
+export function mkptText(objects: DetectedObjects): string {
+  const names = markNames(objects);
   return objects.detections.map(({ centre, marks }) => {
     const how = Object.fromEntries([
       ["position", ["tuple", null, [...centre]]],
@@ -136,10 +137,10 @@ export function mkptText({ objects, marks: names }: Found): string {
 }
 
 /** The objects in aligned columns, for a terminal. */
-export function listing({ objects, marks: names }: Found): string[] {
+export function listing(objects: DetectedObjects): string[] {
   const axisNames = ["row", "col", "dep"].slice(0, objects.shape.length);
   const rows = [
-    ["id", ...axisNames, ...names, "quality", "age"],
+    ["id", ...axisNames, ...markNames(objects), "quality", "age"],
     ...objects.detections.map(({ centre, marks, quality, age }, at) => [
       `${at + 1}`,
       ...[...centre, ...marks].map((value) => value.toFixed(2)),

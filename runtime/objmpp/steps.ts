@@ -7,12 +7,17 @@ import { encodeLabelTiff, encodeTiff } from "../io/tiff_write.ts";
 import type { DetectedObjects } from "../mpp/types.ts";
 import type { Image, Labels } from "../values.ts";
 import { colourPart } from "./colour.ts";
-import { type Found, listing, marksTable, mkptText } from "./marks.ts";
+import { listing, marksTable, mkptText } from "./marks.ts";
 import { outputName } from "./names.ts";
 import { contourImage, figure, type FigureOptions } from "./pictures.ts";
 
 type File = [extension: string, content: string | Uint8Array];
-type Files = Found & { signal: Image[]; kinds: typeof FILE_KINDS[number][]; separator: string };
+type Files = {
+  objects: DetectedObjects;
+  signal: Image[];
+  kinds: typeof FILE_KINDS[number][];
+  separator: string;
+};
 
 /** A PNG of 8 or 16 bits; a stack, or more labels than that holds, makes a TIFF. */
 function labelFile(labels: Labels): File {
@@ -25,9 +30,9 @@ function labelFile(labels: Labels): File {
 const WRITERS: Record<Files["kinds"][number], (args: Files) => File> = {
   marks: (args) => [
     "csv",
-    csvText(marksTable(args, args.signal), { separator: args.separator, lineEnd: "\r\n" }),
+    csvText(marksTable(args.objects, args.signal), { separator: args.separator, lineEnd: "\r\n" }),
   ],
-  mkpt: (args) => ["json", mkptText(args)],
+  mkpt: ({ objects }) => ["json", mkptText(objects)],
   region: ({ objects }) => labelFile(objects),
   contour({ objects }) {
     const { shape, data } = contourImage(objects);
@@ -75,8 +80,11 @@ export const steps: Implementations = {
     await write(context, basename, ["tif", encodeTiff(channels)]);
   },
 
-  list_objmpp_objects(found: Found, { sample, summarize }: SampleContext) {
-    if (found.objects.detections.length === 0) return;
-    for (const line of [`${sample.name}:`, ...listing(found)]) summarize(line);
+  list_objmpp_objects(
+    { objects }: { objects: DetectedObjects },
+    { sample, summarize }: SampleContext,
+  ) {
+    if (objects.detections.length === 0) return;
+    for (const line of [`${sample.name}:`, ...listing(objects)]) summarize(line);
   },
 };

@@ -4,8 +4,8 @@ import { unquote } from "../../../dsl/characters.ts";
 import type { Problems } from "../../../dsl/diagnostic.ts";
 import { didYouMean } from "../../../dsl/suggest.ts";
 import type { Section } from "../../../dsl/syntax.ts";
+import { entryOf } from "../../check/keys.ts";
 import type { Lowering } from "../../lowering.ts";
-import type { DetectOperation } from "../../operations/mpp.ts";
 import { FILE_KINDS } from "../../operations/objmpp.ts";
 import type { Configuration } from "./settings.ts";
 import { nameOf, truthOf } from "./values.ts";
@@ -68,20 +68,16 @@ export function addWriters(
   );
   if (!product) return;
   const { objects, signal } = product.parts;
-  const { shapes, parameters } = lowering.operations.get("detect") as DetectOperation;
-  const argument = (name: string) => {
-    const entry = detector.entries.find(({ key }) => key.text === name);
-    return entry && lowering.value(entry.value, parameters.find((key) => key.name === name)!);
-  };
-  const type = argument("object_type");
-  const marks = shapes.find(({ name }) => name === type)!.marks.map(({ name }) => name);
   const { kinds, separator, figure } = outputs;
   if (kinds.length > 0) {
-    lowering.step("write_objmpp_files", { objects, signal, marks, kinds, separator });
+    lowering.step("write_objmpp_files", { objects, signal, kinds, separator });
   }
-  if (outputs.console) lowering.step("list_objmpp_objects", { objects, marks });
+  if (outputs.console) lowering.step("list_objmpp_objects", { objects });
   if (!figure) return;
-  const centres = argument("center_rng");
+  const range = entryOf(detector, "center_rng")?.value;
+  const { parameters } = lowering.operations.get("detect")!;
+  const centres = range &&
+    lowering.value(range, parameters.find(({ name }) => name === "center_rng")!);
   const box = Array.isArray(centres) && centres.length > 1 ? centres : undefined;
   lowering.step("write_objmpp_figure", { objects, signal, ...figure, box });
 }

@@ -9,15 +9,12 @@ import type { ConfigPiece } from "../../operations/objmpp.ts";
 import { SECTIONS } from "../../sections/mod.ts";
 import { LAYOUT } from "./keys.ts";
 import type { Configuration } from "./settings.ts";
-import { pathOf } from "./values.ts";
 
 interface Saving {
   lowering: Lowering;
   /** The plan's folder. */
   base: string;
 }
-
-const PATH_KEYS = ["signal_path", "vmap_path", "output_path", "center_rng"];
 
 /** The defaults that apply: those of the search, and of the chosen quality alone. */
 function defaultsOf({ settings }: Configuration, lowering: Lowering): Map<string, string> {
@@ -64,11 +61,10 @@ export function savedConfiguration(configuration: Configuration, saving: Saving)
     );
   }
   for (const [unit, { text }] of units) sections.get("units")!.set(unit, [text]);
-  for (const [key, setting] of settings) {
-    const isPath = PATH_KEYS.includes(key) && lowering.host.kindOf(pathOf(setting)) ||
-      key === "output_path";
-    const path = relative(base, pathOf(setting));
-    sections.get(setting.section)!.set(key, [isPath ? { path } : setting.value.text]);
+  for (const [key, { section, value }] of settings) {
+    const path = lowering.locate(value);
+    const isPath = key.endsWith("_path") || key === "center_rng" && lowering.host.kindOf(path);
+    sections.get(section)!.set(key, [isPath ? { path: relative(base, path) } : value.text]);
   }
   const blocks = [...sections].map(([header, entries]) => ({ header, entries: [...entries] }));
   for (const section of others) {

@@ -35,6 +35,11 @@ async function headersOf(path: string, host: Host): Promise<ImageHeader[]> {
   return headers;
 }
 
+/** It has one channel, which is called `image`. */
+function isPlain({ channels: [{ name, metal }, second] }: ImageHeader): boolean {
+  return !(name || metal || second);
+}
+
 /** The expression for a part of each image, or without one for all its channels. */
 function expressionOf(headers: readonly ImageHeader[], part?: string): string {
   // Alpha is left out.
@@ -47,17 +52,12 @@ function expressionOf(headers: readonly ImageHeader[], part?: string): string {
   const named = headers.every(({ rgb }) => rgb);
   const channel = (at: number) =>
     named && RGB[at] || `channel(${at + 1}${at < least ? "" : ", optional = True"})`;
-  if (most === 1) {
-    const plain = headers.every(({ channels: [{ name, metal }, alpha] }) =>
-      !(name || metal || alpha)
-    );
-    return plain ? "image" : "channel(1)";
-  }
+  if (most === 1) return headers.every(isPlain) ? "image" : "channel(1)";
   if (!part && counts.size === 1) {
     return Array.from({ length: most }, (_, at) => channel(at)).join(", ");
   }
   if (least > 1 && RGB.includes(part!)) return channel(RGB.indexOf(part!));
-  if (named && part === "gray") return part;
+  if (part === "gray" && headers.every((header) => header.rgb || isPlain(header))) return part;
   return `colour("${part ?? "sum"}", ${[0, 1, 2].map(channel).join(", ")})`;
 }
 

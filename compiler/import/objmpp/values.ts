@@ -76,16 +76,10 @@ export function withoutUnit(
 
 /** For each key that names Python code: the key of its module, and how a script does the same. */
 const CODE = {
-  object_type: ["object_module", "register the shape from a script: pass `shapes`"],
-  object_quality: ["object_quality_module", "register the quality from a script: pass `qualities`"],
-  signal_loading_function: [
-    "signal_loading_module",
-    "load the image in a script and pass it in, or register a function there: pass `operations`",
-  ],
-  result_output_function: [
-    "result_output_module",
-    "take the objects from `run` in a script, or register a function there: pass `operations`",
-  ],
+  object_type: ["object_module", "register the shape in `extensions.shapes`"],
+  object_quality: ["object_quality_module", "register the quality in `extensions.qualities`"],
+  signal_loading_function: ["signal_loading_module", "load the image, and pass it in `samples`"],
+  result_output_function: ["result_output_module", "take the objects from the result"],
 } as const;
 
 /** Obj.MPP's own modules are Python names; a user's is a file. */
@@ -111,7 +105,7 @@ export function nameOf(
     return problems.error(
       file.span,
       `\`${file.text}\` is a Python file, and a recipe cannot run code`,
-      `${how} to \`compile\` and \`run\`, as docs/migrate-objmpp.md shows`,
+      `call \`compile\` and \`run\` from a script, and ${how}; see docs/migrate-objmpp.md`,
     );
   }
   const equivalent = NEW_NAMES.get(name);
