@@ -93,6 +93,7 @@ const SEARCH: readonly Parameter[] = [
     type: "number",
     integer: true,
     min: 0,
+    max: 1e9,
     optional: true,
     help: "Rounds of random births; if left out, the search is guided and stops by itself.",
   },
@@ -105,7 +106,15 @@ const SEARCH: readonly Parameter[] = [
     default: 20,
     help: "The objects proposed in each round.",
   },
-  { name: "seed", type: "number", integer: true, min: 0, default: 0, help: "Fixes the draws." },
+  {
+    name: "seed",
+    type: "number",
+    integer: true,
+    min: 0,
+    max: 1e15,
+    default: 0,
+    help: "Fixes the draws.",
+  },
   {
     name: "age_for_refinement",
     type: "number",
@@ -127,6 +136,7 @@ const SEARCH: readonly Parameter[] = [
     name: "refinement_fraction",
     type: "number",
     min: 0,
+    max: 10,
     default: 0.1,
     help: "How far a variant may stray, as a share of the object's size and marks.",
   },
@@ -142,6 +152,7 @@ const SEARCH: readonly Parameter[] = [
     name: "area_weight",
     type: "number",
     min: 0,
+    max: 50,
     default: 0,
     help: "Above 0, larger objects are favoured where objects compete.",
   },
@@ -206,8 +217,10 @@ const HISTORY: readonly Parameter[] = [
   },
 ];
 
+/** A range may start at a limit that no value reaches, as the radii `(0, 10)` do. */
 function rangeKey({ name, help, dimension, min, above }: MarkDeclaration): Parameter {
-  return { name: `${name}_rng`, type: "range", optional: true, help, dimension, min, above };
+  const limits = { min: min ?? above, max: 1e9 };
+  return { name: `${name}_rng`, type: "range", optional: true, help, dimension, ...limits };
 }
 
 /** Shapes and qualities to add to the built-in ones. One of the same name replaces the built-in. */
@@ -265,11 +278,8 @@ export function declareDetect(own: DetectDeclarations = {}): DetectOperation {
     parameters,
     result: "objects",
     gpu: true,
-    // Neither the output folder nor a script's code is part of a step's key.
-    volatile: (args) =>
-      args.use_history === true || args.history_path !== undefined ||
-      !!own.shapes?.some(({ name }) => name === args.object_type) ||
-      !!own.qualities?.some(({ name }) => name === args.object_quality),
+    // A run adds to the folder that the next one takes its history from.
+    volatile: (args) => args.use_history === true || args.history_path !== undefined,
     shapes,
     qualities,
   };

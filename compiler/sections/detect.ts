@@ -11,7 +11,7 @@ const SECTION_KEYS: readonly Parameter[] = [
   {
     name: "exponent_rng",
     type: "range",
-    above: 0,
+    min: 0,
     optional: true,
     help: "Both exponents of a superquadric.",
   },
@@ -87,6 +87,19 @@ function checkRanges(reading: Reading, shape: ShapeDeclaration): void {
       given(reading, "object_type")!.value.span,
       `\`${shape.name}\` needs \`${key}\``,
       `add \`${key} = (min, max)\`. ${mark.help}`,
+    );
+  }
+}
+
+/** A range of angles that goes well past a full turn was most likely meant in degrees. */
+function checkAngles(reading: Reading, shape: ShapeDeclaration): void {
+  for (const mark of shape.marks) {
+    const range = reading.values?.[rangeKey(mark)] as Arg[] | undefined;
+    if (mark.dimension !== "angle" || typeof range?.[1] !== "number" || range[1] < 7) continue;
+    reading.lowering.problems.warning(
+      given(reading, rangeKey(mark))!.value.span,
+      `\`${rangeKey(mark)}\` goes up to ${range[1]} radians, which is more than a full turn`,
+      `for degrees, write \`${range[1]} deg\`; in an Obj.MPP file, put \`'d\` after the range`,
     );
   }
 }
@@ -198,6 +211,7 @@ export const detect: SectionKind = {
     const shape = chosen(reading, "object_type", operation.shapes);
     if (shape) {
       checkRanges(reading, shape);
+      checkAngles(reading, shape);
       checkDimensions(reading, shape);
     }
     checkQuality(reading);

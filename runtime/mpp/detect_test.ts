@@ -113,6 +113,7 @@ Deno.test("workers give the qualities that one thread gives", async () => {
 
 Deno.test("marks take the values min + k × precision, and defaults have their own", () => {
   assert.deepEqual(distinct(births({ radius_rng: [1.25, 4, 1] }), 3), [1.25, 2.25, 3.25]);
+  assert.deepEqual(distinct(births({ radius_rng: [0, 6, 2] }), 3), [2, 4, 6]);
   const squares = births({ object_type: "square", half_side_rng: [3, 4] });
   assert.ok(distinct(squares, 3).length > 3900);
   assert.equal(distinct(squares, 4).length, 72);

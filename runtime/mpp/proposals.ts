@@ -26,13 +26,16 @@ export function planProposals(settings: Settings, geometry: Geometry): ProposalP
     const key = `${name}_rng` as const, given = settings[key] ?? range;
     if (!given) throw new InputError(`\`${shape.name}\` objects need \`${key}\``);
     const [low, high, precision] = given;
-    if (!(low <= high && low >= min && low > above && Number.isFinite(high - low))) {
+    if (
+      !(low <= high && low >= min && low >= above && high > above && Number.isFinite(high - low))
+    ) {
       throw new InputError(
         `\`${key}\` is (${given.join(", ")}), which is not a range of \`${name}\``,
         "write (least, greatest) or (least, greatest, step)",
       );
     }
-    return { ...rangeOf(low, high, precision), period };
+    const first = low > above ? low : Math.min(high, low + (precision || 1e-3 * (high - low)));
+    return { ...rangeOf(first, high, precision), period };
   });
   const length = shape.marks.findIndex(({ dimension }) => dimension === "length");
   const ratios = shape.marks.flatMap(({ name }, i) => name.endsWith("_minor_ratio") ? [i] : []);
