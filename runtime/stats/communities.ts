@@ -27,7 +27,8 @@ const BLOCK = 64;
 
 const identity = (length: number) => new Int32Array(length).map((_, i) => i);
 
-function shuffle(items: Int32Array, random: () => number): Int32Array {
+/** Puts the items in a random order, in place. */
+export function shuffle(items: Int32Array, random: () => number): Int32Array {
   for (let i = items.length - 1; i > 0; i--) {
     const j = Math.floor(random() * (i + 1)), held = items[i];
     items[i] = items[j];

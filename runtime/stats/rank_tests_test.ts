@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { benjaminiHochberg, kruskalWallis, type RankTest, wilcoxon } from "./rank_tests.ts";
 
 const run = (length: number, from = 0) => Array.from({ length }, (_, i) => from + i);
