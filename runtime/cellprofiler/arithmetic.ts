@@ -7,6 +7,7 @@ import {
   type Floats,
   floatsLike,
   type Plane,
+  planeOf,
   rounderOf,
   roundHalfEven,
   valuesWithin,
@@ -29,7 +30,14 @@ export function unitScale(
 }
 
 /** Whole numbers of 8 or 16 bits, of which the greatest stands for 1. A half goes to even. */
-export function quantize({ shape, data }: Plane, bits: number): Image {
+export function quantize(image: Image, bits: number): Image {
+  const top = 2 ** bits - 1;
+  const stored = bits <= 8 ? new Uint8Array(image.data.length) : new Uint16Array(image.data.length);
+  // Masks are saved often, and need no rounding.
+  if (image.data instanceof Uint8Array && scaleFlags(image.data, stored, top)) {
+    return { shape: image.shape, data: stored };
+  }
+  const { shape, data } = planeOf(image);
   const [low, high] = extremes(data);
   if (low < -1 || high > 1) {
     throw new InputError(
@@ -38,12 +46,20 @@ export function quantize({ shape, data }: Plane, bits: number): Image {
     );
   }
   const round = rounderOf(data);
-  const top = 2 ** bits - 1;
-  const stored = bits <= 8 ? new Uint8Array(data.length) : new Uint16Array(data.length);
   for (let i = 0; i < data.length; i++) {
-    if (data[i] > 0) stored[i] = roundHalfEven(round(data[i] * top));
+    stored[i] = data[i] > 0 ? roundHalfEven(round(data[i] * top)) : 0;
   }
   return { shape, data: stored };
+}
+
+/** Multiplies by `top`, and tells whether all were 0 or 1. */
+function scaleFlags(flags: Uint8Array, into: Uint8Array | Uint16Array, top: number): boolean {
+  let seen = 0;
+  for (let i = 0; i < flags.length; i++) {
+    seen |= flags[i];
+    into[i] = flags[i] * top;
+  }
+  return seen <= 1;
 }
 
 type Pairing = (a: number, b: number) => number;

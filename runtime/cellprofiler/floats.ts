@@ -69,22 +69,32 @@ export function extremes(values: Floats): [number, number] {
   return [low, high];
 }
 
-/** Up to 128 values in 8 running sums; longer stretches by halves. A store in `lanes` rounds. */
-function pairwise(values: Floats, start: number, count: number, lanes: Floats): number {
+/** Up to 128 values in 8 running sums; longer stretches by halves. */
+function pairwise(values: Floats, start: number, count: number, single: boolean): number {
+  const round = single ? Math.fround : Number;
   if (count > 128) {
     const half = count >> 4 << 3;
-    lanes[0] = pairwise(values, start, half, lanes) +
-      pairwise(values, start + half, count - half, lanes);
-    return lanes[0];
+    return round(
+      pairwise(values, start, half, single) + pairwise(values, start + half, count - half, single),
+    );
   }
-  const whole = count & ~7;
-  lanes.fill(0);
-  for (let i = 0; i < whole; i++) lanes[i & 7] += values[start + i];
-  for (let step = 1; step < 8; step *= 2) {
-    for (let lane = 0; lane < 8; lane += 2 * step) lanes[lane] += lanes[lane + step];
+  const end = start + (count & ~7);
+  const pair = (first: number) =>
+    round(lane(values, first, end, single) + lane(values, first + 1, end, single));
+  let total = round(
+    round(pair(start) + pair(start + 2)) + round(pair(start + 4) + pair(start + 6)),
+  );
+  for (let i = end; i < start + count; i++) total = round(total + values[i]);
+  return total;
+}
+
+/** The sum of every eighth value. */
+function lane(values: Floats, first: number, end: number, single: boolean): number {
+  let total = 0;
+  for (let i = first; i < end; i += 8) {
+    total = single ? Math.fround(total + values[i]) : total + values[i];
   }
-  for (let i = whole; i < count; i++) lanes[0] += values[start + i];
-  return lanes[0];
+  return total;
 }
 
 /** NumPy adds pairwise inside buffers of this many values, then the buffers in turn. */
@@ -92,10 +102,10 @@ const BUFFER = 8192;
 
 export function sum(values: Floats): number {
   const round = rounderOf(values);
-  const lanes = floatsLike(values, 8);
+  const single = values instanceof Float32Array;
   let total = 0;
   for (let start = 0; start < values.length; start += BUFFER) {
-    total = round(total + pairwise(values, start, Math.min(BUFFER, values.length - start), lanes));
+    total = round(total + pairwise(values, start, Math.min(BUFFER, values.length - start), single));
   }
   return total;
 }
@@ -126,19 +136,23 @@ export function sorted(values: Floats): Floats {
   if (values.length < 4096) return values.slice().sort();
   const counts = new Uint32Array(65536);
   const levels = floatsLike(values, 65536);
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    const level = value * 65535 + 0.5 | 0;
-    if (!(value >= 0 && value <= 1) || counts[level]++ > 0 && levels[level] !== value) {
-      return values.slice().sort();
-    }
-    levels[level] = value;
-  }
+  if (!countLevels(values, counts, levels)) return values.slice().sort();
   const rising = floatsLike(values);
   for (let level = 0, at = 0; at < rising.length; at += counts[level++]) {
     if (counts[level]) rising.fill(levels[level], at, at + counts[level]);
   }
   return rising;
+}
+
+/** Counts values by their nearest 16-bit level; false if one has none, or two share one. */
+function countLevels(values: Floats, counts: Uint32Array, levels: Floats): boolean {
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    const level = value * 65535 + 0.5 | 0;
+    if (!(value >= 0 && value <= 1) || counts[level]++ > 0 && levels[level] !== value) return false;
+    levels[level] = value;
+  }
+  return true;
 }
 
 /**

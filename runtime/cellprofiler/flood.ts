@@ -8,6 +8,8 @@ import type { Floats, Plane } from "./floats.ts";
  */
 class PixelHeap {
   size = 0;
+  /** How many entries it has ever had. */
+  added = 0;
   #keys = new Float64Array(2048);
   #pixels = new Int32Array(1024);
 
@@ -23,6 +25,7 @@ class PixelHeap {
       (this.#keys = new Float64Array(2 * keys.length)).set(keys);
       (this.#pixels = new Int32Array(2 * pixels.length)).set(pixels);
     }
+    this.added++;
     this.#put(this.size++, key, rank, pixel);
   }
 
@@ -82,29 +85,46 @@ const RIGHT = Int8Array.of(0, -1, 1, 0, -1, 1, -1, 1);
 
 /** Floods from the lowest pixel up; of equal pixels the one reached first goes first. */
 export function flood(heights: Plane, { seeds, open }: Seeds): Uint32Array {
-  const { shape: [height, width], data } = heights;
   const labels = new Uint32Array(seeds.length);
   const heap = new PixelHeap();
+  const levels = new Float64Array(heights.data);
+  plant(heap, levels, seeds, open, labels);
+  while (heap.size > 0) spill(heap, levels, heights.shape[1], open, labels);
+  return labels;
+}
+
+function plant(
+  heap: PixelHeap,
+  levels: Float64Array,
+  seeds: Uint32Array,
+  open: Uint8Array,
+  labels: Uint32Array,
+): void {
   for (let i = 0; i < seeds.length; i++) {
     if (!seeds[i] || !open[i]) continue;
     labels[i] = seeds[i];
-    heap.push(data[i], 0, i);
+    heap.push(levels[i], 0, i);
   }
-  for (let age = 0; heap.size > 0;) {
-    const pixel = heap.pop();
-    const y = pixel / width | 0;
-    const x = pixel - y * width;
-    for (let k = 0; k < 8; k++) {
-      const row = y + DOWN[k];
-      const column = x + RIGHT[k];
-      if (row < 0 || row >= height || column < 0 || column >= width) continue;
-      const next = row * width + column;
-      if (labels[next] || !open[next]) continue;
-      labels[next] = labels[pixel];
-      heap.push(data[next], ++age, next);
-    }
+}
+
+/** Gives the lowest pixel's label to its free neighbours. */
+function spill(
+  heap: PixelHeap,
+  levels: Float64Array,
+  width: number,
+  open: Uint8Array,
+  labels: Uint32Array,
+): void {
+  const pixel = heap.pop();
+  const x = pixel % width;
+  for (let k = 0; k < 8; k++) {
+    const column = x + RIGHT[k];
+    const next = pixel + DOWN[k] * width + RIGHT[k];
+    if (next < 0 || next >= labels.length || column < 0 || column >= width) continue;
+    if (labels[next] || !open[next]) continue;
+    labels[next] = labels[pixel];
+    heap.push(levels[next], heap.added, next);
   }
-  return labels;
 }
 
 /** The image with its edge pixels repeated once on every side. */

@@ -3,7 +3,15 @@
 import type { Mask } from "../values.ts";
 import { localLevels } from "./adaptive.ts";
 import { blurWithin } from "./blur.ts";
-import { extremes, mean, type Plane, rounderOf, valuesWithin, variance } from "./floats.ts";
+import {
+  extremes,
+  type Floats,
+  mean,
+  type Plane,
+  rounderOf,
+  valuesWithin,
+  variance,
+} from "./floats.ts";
 import { chooseLevel, histogram, type LevelOptions } from "./level.ts";
 import { normalDraws } from "./twister.ts";
 
@@ -53,24 +61,25 @@ export function foreground(image: Plane, options: ForegroundOptions): Foreground
   const tested = options.smoothing > 0
     ? blurWithin(image, { sigma: options.smoothing / 0.6744 / 2, within })
     : image.data;
-  const data = new Uint8Array(tested.length);
-  let threshold: Foreground["threshold"] = { final, original };
+  const { shape } = image;
+  const data = within?.data.slice() ?? new Uint8Array(tested.length).fill(1);
   if (window === undefined || options.level !== undefined) {
-    const level = rounderOf(tested)(final);
-    for (let i = 0; i < data.length; i++) data[i] = +(tested[i] >= level);
-  } else {
-    const local = localLevels(scaled, { ...options, window });
-    const [least, most] = [Math.max(low, final * 0.7), Math.min(high, final * 1.5)];
-    const levels = new Float64Array(data.length);
-    for (let i = 0; i < data.length; i++) {
-      local[i] = restore(local[i]);
-      levels[i] = Math.min(Math.max(local[i] * factor, least), most);
-      data[i] = +(tested[i] >= levels[i]);
-    }
-    threshold = { final: mean(levels), original: mean(local), guide: final };
+    clearBelow(data, tested, rounderOf(tested)(final));
+    return { shape, data, threshold: { final, original } };
   }
-  if (within) { for (let i = 0; i < data.length; i++) data[i] &= within.data[i]; }
-  return { shape: image.shape, data, threshold };
+  const local = localLevels(scaled, { ...options, window }).map(restore);
+  const [least, most] = [Math.max(low, final * 0.7), Math.min(high, final * 1.5)];
+  const levels = local.map((level) => Math.min(Math.max(level * factor, least), most));
+  clearBelowEach(data, tested, levels);
+  return { shape, data, threshold: { final: mean(levels), original: mean(local), guide: final } };
+}
+
+function clearBelow(flags: Uint8Array, values: Floats, level: number): void {
+  for (let i = 0; i < flags.length; i++) flags[i] &= +(values[i] >= level);
+}
+
+function clearBelowEach(flags: Uint8Array, values: Floats, levels: Float64Array): void {
+  for (let i = 0; i < flags.length; i++) flags[i] &= +(values[i] >= levels[i]);
 }
 
 /** Logarithms stretched to 0…1, with the darkest 256th of the range taken as noise. */

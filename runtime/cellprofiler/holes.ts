@@ -1,6 +1,6 @@
 /** Filling what an object encloses. */
 
-import { borderLabels, complement, components, labelSizes } from "../image/components.ts";
+import { rootOf } from "../image/components.ts";
 import type { Labels } from "../values.ts";
 
 export interface HoleOptions {
@@ -10,51 +10,117 @@ export interface HoleOptions {
   backgroundOnly?: boolean;
 }
 
-/** For each patch, the patches that share a side with it, rising. Patch 0 does not exist. */
-function neighboursOf({ shape: [, width], data, count }: Labels): number[][] {
-  const sets = Array.from({ length: count + 1 }, () => new Set<number>());
-  const meet = (a: number, b: number) => {
-    sets[a].add(b);
-    sets[b].add(a);
-  };
-  for (let start = 0; start < data.length; start += width) {
-    for (let i = start; i < start + width; i++) {
-      const own = data[i];
-      const turns = i === start || data[i - 1] !== own;
-      if (turns && i > start) meet(own, data[i - 1]);
-      // A pair that goes on from the pixel to the left has been seen.
-      if (
-        start > 0 && data[i - width] !== own && (turns || data[i - width - 1] !== data[i - width])
-      ) {
-        meet(own, data[i - width]);
-      }
-    }
-  }
-  return sets.map((set) => [...set].sort((a, b) => a - b));
+/** The image as runs along its rows, background included. Run `k` ends where `k + 1` starts. */
+interface Strips {
+  starts: Int32Array;
+  /** The first run of each row, and then the number of runs. */
+  firsts: Int32Array;
 }
 
-/**
- * Gives each object the patches of background, and the other objects, that it alone encloses. A
- * patch stays if it meets the image's edge, background that stays, or two objects that stay.
- */
-export function fillEnclosed(objects: Labels, options: HoleOptions = {}): Labels {
-  const { shape, data, count } = objects;
-  const gaps = components(complement(objects), "side");
-  const patches = { shape, data: gaps.data, count: count + gaps.count };
-  for (let i = 0; i < data.length; i++) patches.data[i] = data[i] || gaps.data[i] + count;
-  const neighbours = neighboursOf(patches);
-  const stays = borderLabels(patches);
-  if (options.below !== undefined) {
-    const { below } = options;
-    labelSizes(patches).forEach((size, patch) => stays[patch] |= +(size >= below));
+function scanRow(
+  data: Uint32Array,
+  from: number,
+  end: number,
+  starts: Int32Array,
+  count: number,
+): number {
+  starts[count++] = from;
+  for (let i = from + 1; i < end; i++) if (data[i] !== data[i - 1]) starts[count++] = i;
+  return count;
+}
+
+function stripsOf(data: Uint32Array, width: number): Strips {
+  const starts = new Int32Array(data.length + 1);
+  const firsts = new Int32Array(data.length / width + 1);
+  for (let y = 1; y < firsts.length; y++) {
+    firsts[y] = scanRow(data, (y - 1) * width, y * width, starts, firsts[y - 1]);
   }
+  starts[firsts[firsts.length - 1]] = data.length;
+  return { starts, firsts };
+}
+
+/** The pairs of runs that share a side, one after the other. */
+function contactsOf({ starts, firsts }: Strips, width: number): number[] {
+  const pairs: number[] = [];
+  for (let y = 0; y + 1 < firsts.length; y++) {
+    for (let run = firsts[y] + 1; run < firsts[y + 1]; run++) pairs.push(run - 1, run);
+    for (let above = y > 0 ? firsts[y - 1] : 0, run = firsts[y]; above < firsts[y];) {
+      pairs.push(above, run);
+      const lead = starts[above + 1] + width - starts[run + 1];
+      above += +(lead <= 0);
+      run += +(lead >= 0);
+    }
+  }
+  return pairs;
+}
+
+/** Numbers the background among the labels of runs, on from `count`, and gives the last number. */
+function numberGaps(
+  labels: Uint32Array,
+  { pairs, count }: { pairs: number[]; count: number },
+): number {
+  const parents = new Int32Array(labels.length);
+  for (let run = 0; run < parents.length; run++) parents[run] = run;
+  for (let at = 0; at < pairs.length; at += 2) {
+    if (labels[pairs[at]] || labels[pairs[at + 1]]) continue;
+    const a = rootOf(parents, pairs[at]);
+    const b = rootOf(parents, pairs[at + 1]);
+    parents[Math.max(a, b)] = Math.min(a, b);
+  }
+  for (let run = 0; run < labels.length; run++) {
+    labels[run] ||= parents[run] === run ? ++count : labels[parents[run]];
+  }
+  return count;
+}
+
+function neighboursOf(
+  patches: Uint32Array,
+  { pairs, count }: { pairs: number[]; count: number },
+): number[][] {
+  const lists = Array.from({ length: count + 1 }, (): number[] => []);
+  for (let at = 0; at < pairs.length; at += 2) {
+    const a = patches[pairs[at]];
+    const b = patches[pairs[at + 1]];
+    // The background's list is long, so the search is in the shorter one.
+    if (
+      a === b || (lists[a].length < lists[b].length ? lists[a].includes(b) : lists[b].includes(a))
+    ) continue;
+    lists[a].push(b);
+    lists[b].push(a);
+  }
+  return lists;
+}
+
+/** Flags the patches that meet the image's edge, or have at least `large` pixels. */
+function anchoredPatches(
+  patches: Uint32Array,
+  { starts, firsts, count, large }: Strips & { count: number; large: number },
+): Uint8Array {
+  const sizes = new Float64Array(count + 1);
+  const flags = new Uint8Array(count + 1);
+  for (let y = 0; y + 1 < firsts.length; y++) {
+    for (let run = firsts[y]; run < firsts[y + 1]; run++) {
+      const atEdge = y === 0 || y + 2 === firsts.length || run === firsts[y] ||
+        run + 1 === firsts[y + 1];
+      sizes[patches[run]] += starts[run + 1] - starts[run];
+      flags[patches[run]] |= +(atEdge || sizes[patches[run]] >= large);
+    }
+  }
+  return flags;
+}
+
+/** Spreads the flags in `stays`, and gives for each other patch the object that encloses it. */
+function ownersOf(
+  neighbours: number[][],
+  { stays, objects }: { stays: Uint8Array; objects: number },
+): Uint32Array {
   const owners = new Uint32Array(stays.length);
   const pending = [...stays.keys()].filter((patch) => stays[patch]);
   while (pending.length > 0) {
     const patch = pending.pop()!;
     for (const next of neighbours[patch]) {
       if (stays[next]) continue;
-      if (patch <= count && owners[next] === 0) owners[next] = patch;
+      if (patch <= objects && owners[next] === 0) owners[next] = patch;
       else {
         stays[next] = 1;
         pending.push(next);
@@ -64,18 +130,42 @@ export function fillEnclosed(objects: Labels, options: HoleOptions = {}): Labels
   owners.forEach((owner, patch) => owner && !stays[patch] && pending.push(patch));
   while (pending.length > 0) {
     const patch = pending.pop()!;
-    for (const next of neighbours[patch]) {
+    for (const next of neighbours[patch].sort((a, b) => a - b)) {
       if (stays[next] || owners[next]) continue;
       owners[next] = owners[patch];
       pending.push(next);
     }
   }
-  for (let patch = 0; patch < owners.length; patch++) {
-    if (patch <= count ? stays[patch] || options.backgroundOnly : stays[patch]) {
-      owners[patch] = patch <= count ? patch : 0;
-    }
-  }
-  return { shape, data: lookUp(patches.data, owners), count };
+  return owners;
+}
+
+/**
+ * Gives each object the patches of background, and the other objects, that it alone encloses. A
+ * patch stays if it meets the image's edge, background that stays, or two objects that stay.
+ */
+export function fillEnclosed(objects: Labels, options: HoleOptions = {}): Labels {
+  const { shape, data } = objects;
+  const strips = stripsOf(data, shape[1]);
+  const { starts, firsts } = strips;
+  const pairs = contactsOf(strips, shape[1]);
+  const patches = new Uint32Array(firsts[shape[0]]).map((_, run) => data[starts[run]]);
+  const count = numberGaps(patches, { pairs, count: objects.count });
+  const stays = anchoredPatches(patches, {
+    starts,
+    firsts,
+    count,
+    large: options.below ?? Infinity,
+  });
+  const owners = ownersOf(neighboursOf(patches, { pairs, count }), {
+    stays,
+    objects: objects.count,
+  });
+  if (options.backgroundOnly) stays.fill(1, 0, objects.count + 1);
+  const filled = data.slice();
+  patches.forEach((patch, run) =>
+    stays[patch] || filled.fill(owners[patch], starts[run], starts[run + 1])
+  );
+  return { shape, data: filled, count: objects.count };
 }
 
 /** Each label replaced by its entry in `table`, or by 0 if it has none. */

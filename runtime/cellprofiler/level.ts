@@ -48,15 +48,19 @@ export function histogram(values: Floats, [low, high]: readonly number[], bins: 
   for (let bin = 0; bin < bins; bin++) edges[bin] = bin * width + low;
   edges[bins] = high;
   const counts = new Float64Array(bins);
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    let bin = Math.min(bins - 1, (value - low) / width | 0);
-    if (value < edges[bin]) bin--;
-    else if (value >= edges[bin + 1] && bin < bins - 1) bin++;
-    counts[bin]++;
-  }
+  countInto(counts, values, new Float64Array(edges));
   const round = rounderOf(values);
   return { counts, centres: counts.map((_, bin) => round(edges[bin] + edges[bin + 1]) / 2) };
+}
+
+function countInto(counts: Float64Array, values: Floats, edges: Float64Array): void {
+  const last = counts.length - 1;
+  const scale = counts.length / (edges[last + 1] - edges[0]);
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    const bin = Math.min(last, (value - edges[0]) * scale | 0);
+    counts[Math.min(last, bin + +(value >= edges[bin + 1]) - +(value < edges[bin]))]++;
+  }
 }
 
 /** The centre of the last bin of the darker class; the first of equally good splits. */
@@ -118,6 +122,16 @@ export function toleranceFor(values: Floats): number {
   return Math.max(least / 2, 0.5 / 65536);
 }
 
+/** Deals the values into those up to `level` and those above it, and counts the first. */
+function split(values: Floats, level: number, dark: Floats, bright: Floats): number {
+  let darks = 0;
+  for (let i = 0; i < values.length; i++) {
+    dark[darks] = bright[i - darks] = values[i];
+    darks += 1 - +(values[i] > level);
+  }
+  return darks;
+}
+
 /** Li and Tam's iteration, from the mean. */
 function crossEntropy(values: Floats, low: number, tolerance: number): number {
   const round = rounderOf(values);
@@ -128,13 +142,9 @@ function crossEntropy(values: Floats, low: number, tolerance: number): number {
   // Rounding could make the level hop between two values for ever.
   for (let previous = -2 * tolerance, turn = 0; turn < 1000; turn++) {
     if (!(Math.abs(level - previous) > tolerance)) break;
-    let darks = 0;
-    let brights = 0;
-    for (let i = 0; i < shifted.length; i++) {
-      if (shifted[i] > level) bright[brights++] = shifted[i];
-      else dark[darks++] = shifted[i];
-    }
-    const [back, fore] = [mean(dark.subarray(0, darks)), mean(bright.subarray(0, brights))];
+    const darks = split(shifted, level, dark, bright);
+    const back = mean(dark.subarray(0, darks));
+    const fore = mean(bright.subarray(0, shifted.length - darks));
     previous = level;
     level = round(round(back - fore) / round(round(Math.log(back)) - round(Math.log(fore))));
   }

@@ -143,21 +143,18 @@ function localMaxima(
     .sort((a, b) => a.square - b.square);
   const down = Int32Array.from(disc, ({ dy }) => dy);
   const right = Int32Array.from(disc, ({ dx }) => dx);
-  const peaks = new Uint32Array(data.length);
-  for (let y = 0, i = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, i++) {
-      if (!clumps[i] || data[i] <= 0) continue;
-      let k = 0;
-      for (; k < down.length; k++) {
-        const row = y + down[k];
-        const column = x + right[k];
-        if (row < 0 || row >= height || column < 0 || column >= width) continue;
-        if (data[row * width + column] > data[i] && clumps[row * width + column] === clumps[i]) {
-          break;
-        }
-      }
-      if (k === down.length) peaks[i] = 1;
+  const values = new Float64Array(data);
+  const isPeak = (x: number, y: number) => {
+    const own = y * width + x;
+    for (let k = 0; k < down.length; k++) {
+      const row = y + down[k];
+      const column = x + right[k];
+      if (row < 0 || row >= height || column < 0 || column >= width) continue;
+      const other = row * width + column;
+      if (values[other] > values[own] && clumps[other] === clumps[own]) return false;
     }
-  }
+    return values[own] > 0;
+  };
+  const peaks = clumps.map((clump, i) => clump && +isPeak(i % width, i / width | 0));
   return { shape, data: peaks, count: 1 };
 }

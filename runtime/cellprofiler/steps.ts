@@ -175,7 +175,7 @@ const objectSteps: Implementations = {
 const imageSteps: Implementations = {
   unit_scale: (args: { image: Image; full_scale?: number; shift_signed: boolean }) =>
     unitScale(args.image, { fullScale: args.full_scale, shiftSigned: args.shift_signed }),
-  quantize: (args: Source & { bits: number }) => quantize(sourceOf(args), args.bits),
+  quantize: (args: Source & { bits: number }) => quantize(args.image, args.bits),
   masked: (args: Source & { mask: Mask }) => masked(sourceOf(args, args.mask), args.mask),
   combine(args: Written<CombineOptions> & { images: Image[] }) {
     checkPlanes(args.images[0], ...args.images, args.within);

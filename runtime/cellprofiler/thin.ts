@@ -37,37 +37,53 @@ function peel(objects: Labels, { tables, rounds }: { tables: Uint8Array[]; round
   const [height, width] = objects.shape;
   const stride = width + 2;
   const grid = new Uint32Array((height + 2) * stride);
-  const alive = new Int32Array(objects.data.length);
-  let count = 0;
-  for (let y = 0, i = 0; y < height; y++) {
-    for (let at = (y + 1) * stride + 1; i < (y + 1) * width; i++, at++) {
-      if (objects.data[i]) grid[alive[count++] = at] = objects.data[i];
-    }
+  for (let y = 0; y < height; y++) {
+    grid.set(objects.data.subarray(y * width, (y + 1) * width), (y + 1) * stride + 1);
   }
+  const alive = new Int32Array(objects.data.length);
+  let count = listNonzero(grid, alive);
   const gone = new Int32Array(count);
   for (let before = -1; rounds > 0 && count !== before; rounds--) {
     before = count;
     for (const table of tables) {
-      let kept = 0;
-      for (let k = 0; k < count; k++) {
-        const at = alive[k];
-        const own = grid[at];
-        const pattern = +(grid[at - stride - 1] === own) | +(grid[at - stride] === own) << 1 |
-          +(grid[at - stride + 1] === own) << 2 | +(grid[at - 1] === own) << 3 |
-          +(grid[at + 1] === own) << 4 | +(grid[at + stride - 1] === own) << 5 |
-          +(grid[at + stride] === own) << 6 | +(grid[at + stride + 1] === own) << 7;
-        if (table[pattern]) gone[k - kept] = at;
-        else alive[kept++] = at;
-      }
+      const kept = sift(grid, stride, table, alive.subarray(0, count), gone);
       for (let k = 0; k < count - kept; k++) grid[gone[k]] = 0;
       count = kept;
     }
   }
   const data = new Uint32Array(objects.data.length);
-  for (const at of alive.subarray(0, count)) {
-    data[((at / stride | 0) - 1) * width + at % stride - 1] = grid[at];
+  for (let y = 0; y < height; y++) {
+    data.set(grid.subarray((y + 1) * stride + 1, (y + 2) * stride - 1), y * width);
   }
   return { shape: objects.shape, data, count: objects.count };
+}
+
+function listNonzero(grid: Uint32Array, into: Int32Array): number {
+  let count = 0;
+  for (let at = 0; at < grid.length; at++) if (grid[at]) into[count++] = at;
+  return count;
+}
+
+/** Moves the pixels that the table takes from `alive` to `gone`, and counts those that stay. */
+function sift(
+  grid: Uint32Array,
+  stride: number,
+  table: Uint8Array,
+  alive: Int32Array,
+  gone: Int32Array,
+): number {
+  let kept = 0;
+  for (let k = 0; k < alive.length; k++) {
+    const at = alive[k];
+    const own = grid[at];
+    const pattern = +(grid[at - stride - 1] === own) | +(grid[at - stride] === own) << 1 |
+      +(grid[at - stride + 1] === own) << 2 | +(grid[at - 1] === own) << 3 |
+      +(grid[at + 1] === own) << 4 | +(grid[at + stride - 1] === own) << 5 |
+      +(grid[at + stride] === own) << 6 | +(grid[at + stride + 1] === own) << 7;
+    gone[k - kept] = alive[kept] = at;
+    kept += 1 - table[pattern];
+  }
+  return kept;
 }
 
 /** Takes a layer off each object in each round, without splitting it. A ring stays a ring. */

@@ -80,6 +80,19 @@ export function intersection(masks: readonly (string | undefined)[]): string | u
   return [...new Set(masks.flatMap((mask) => mask?.split(" & ") ?? []))].join(" & ") || undefined;
 }
 
+/** A section of keys and values that all come from one place. */
+export function sectionOf(
+  kind: string,
+  { span, entries }: { span: Span; entries: string[][] },
+): Section {
+  const made = entries.map((entry) => entry.map((text) => ({ text, span })));
+  return {
+    kind: { text: kind, span },
+    span,
+    entries: made.map(([key, value]) => ({ key, value })),
+  };
+}
+
 type Kind = "images" | "masks" | "objects";
 
 export class Draft {

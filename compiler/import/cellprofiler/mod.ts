@@ -4,7 +4,7 @@ import type { Section } from "../../../dsl/syntax.ts";
 import { didYouMean } from "../../../dsl/suggest.ts";
 import type { Importer } from "../../importer.ts";
 import { type ImageSet, readImageSets } from "./data_file.ts";
-import { Draft } from "./draft.ts";
+import { Draft, sectionOf } from "./draft.ts";
 import { exportedColumns } from "./export.ts";
 import { measureExpression } from "./measure.ts";
 import { loadDataOf, lowerModules, report } from "./modules.ts";
@@ -13,6 +13,14 @@ import { parsePipeline } from "./parse.ts";
 import { LoadedImages } from "./samples.ts";
 
 const OPTIONS = ["data-file", "image-directory"];
+
+/** A pipeline names the pictures that it wants, so outlines are drawn only on request. */
+function outputSections(draft: Draft): Section[] {
+  const objects = draft.sections.find(({ kind }) => kind.text === "objects");
+  return objects
+    ? [sectionOf("output", { span: objects.span, entries: [["overlays", "false"]] })]
+    : [];
+}
 
 /** `[cells]` and `[measures]` for the exported objects that have the most features. */
 function measuringSections(draft: Draft): Section[] {
@@ -29,20 +37,12 @@ function measuringSections(draft: Draft): Section[] {
   const [fullest] = tables.toReversed().sort((a, b) => b.columns.length - a.columns.length);
   if (!fullest) return [];
   const { owner, span } = fullest;
-  const section = (kind: string, entries: string[][]): Section => ({
-    kind: { text: kind, span },
-    span,
-    entries: entries.map(([key, value]) => ({
-      key: { text: key, span },
-      value: { text: value, span },
-    })),
-  });
   // Every cell table has the labels and centres already.
   const measures = fullest.columns.filter(({ feature }) => feature.group !== "location")
     .map(({ name, feature }) => [name, measureExpression(feature)]);
   return [
-    section("cells", [["objects", draft.objectSets.get(owner)!.value]]),
-    ...measures.length > 0 ? [section("measures", measures)] : [],
+    sectionOf("cells", { span, entries: [["objects", draft.objectSets.get(owner)!.value]] }),
+    ...measures.length > 0 ? [sectionOf("measures", { span, entries: measures })] : [],
   ];
 }
 
@@ -75,7 +75,7 @@ export const importCellProfiler: Importer = async (source, context) => {
   lowerModules(modules, draft);
   if (!inputs || problems.errors > errors) return { sections: [] };
   return {
-    sections: [...inputs.sections, ...draft.sections],
+    sections: [...inputs.sections, ...draft.sections, ...outputSections(draft)],
     printed: measuringSections(draft),
     finish: (lowering) => lowerOutputs({ draft, sets, lowering }),
   };

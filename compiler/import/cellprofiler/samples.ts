@@ -4,7 +4,7 @@ import { dirname, relative, sep } from "node:path";
 import { quoteName } from "../../../dsl/characters.ts";
 import type { Section } from "../../../dsl/syntax.ts";
 import { type ImageSet, type Stored, typeScale } from "./data_file.ts";
-import { call, type Inputs } from "./draft.ts";
+import { call, type Inputs, sectionOf } from "./draft.ts";
 import type { Settings } from "./settings.ts";
 
 /** A frame is one page of a file, though a page may be in colour. */
@@ -65,7 +65,8 @@ export class LoadedImages implements Inputs {
         const { path, span, frame = 0, header } = stored;
         const page = header?.rgb ? use.channel ?? "gray" : use.channel ?? frame;
         const single = page === 0 && header?.channels.length === 1;
-        const file = relative(dirname(span.source.path), path).replaceAll(sep, "/");
+        const near = relative(dirname(span.source.path), path).replaceAll(sep, "/");
+        const file = /[#;,{@]/.test(near) ? `"${near}"` : near;
         const text = single ? file : `${file} @ ${page === "gray" ? page : page + 1}`;
         return [{ key: { text: key, span }, value: { text, span } }];
       }),
@@ -75,8 +76,7 @@ export class LoadedImages implements Inputs {
     );
     if (!stacked) return sections;
     const { span } = this.#settings.module;
-    const entries = [{ key: { text: "planes", span }, value: { text: "channels", span } }];
-    return [{ kind: { text: "samples", span }, entries, span }, ...sections];
+    return [sectionOf("samples", { span, entries: [["planes", "channels"]] }), ...sections];
   }
 
   #stored(name: string): Stored[] {
