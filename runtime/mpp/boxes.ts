@@ -66,20 +66,28 @@ export class Superquadric extends Turned {
   override contourRule = "neighbours" as const;
   #p = 0;
   #q = 0;
+  /** Where each of the two powers is a half. */
+  #halfU = 0;
+  #halfV = 0;
 
   protected mark(marks: Float64Array, at: number): void {
     this.turn(marks[at], marks[at] * marks[at + 1], marks[at + 4]);
     this.#p = marks[at + 2];
     this.#q = marks[at + 3];
+    this.#halfU = 0.5 ** (1 / this.#p);
+    this.#halfV = 0.5 ** (1 / this.#q);
     this.convex = this.#p >= 1 && this.#q >= 1;
   }
 
   contains(_dz: number, dy: number, dx: number): boolean {
     const u = Math.abs(dy * this.cos + dx * this.sin) / this.minor;
     const v = Math.abs(dx * this.cos - dy * this.sin) / this.major;
-    // Powers are slow: the rectangle around the shape and the rhombus inside settle most pixels.
-    if (u > 1 || v > 1) return false;
-    return (this.convex && u + v < 1) || u ** this.#p + v ** this.#q <= 1;
+    // Powers are slow. The rectangle around the shape, the point of its outline where both powers
+    // are a half, and the rhombus through its tips settle most pixels without them.
+    if (u > 1 || v > 1 || u > this.#halfU && v > this.#halfV) return false;
+    if (u < this.#halfU && v < this.#halfV || this.convex && u + v < 1) return true;
+    if (u + v > 1 && this.#p <= 1 && this.#q <= 1) return false;
+    return u ** this.#p + v ** this.#q <= 1;
   }
 
   normal(_dz: number, dy: number, dx: number): void {
