@@ -1,20 +1,17 @@
 /** `cellplan compile` */
 
-import { resolve } from "node:path";
-import { writeWhole } from "../runtime/engine/output.ts";
 import { stringifyPlan } from "../runtime/stored_plan.ts";
-import { readArguments, UsageError } from "./command.ts";
+import { readArguments } from "./command.ts";
 import { COMPILING, openPlan } from "./open.ts";
+import { OUTPUT, save } from "./save.ts";
 
 export default async function compile(args: string[]): Promise<number> {
-  const given = readArguments(args, { ...COMPILING, output: { type: "string", short: "o" } }, {
-    foreign: true,
-  });
-  const { file, plan, errors } = await openPlan(given);
+  const given = readArguments(args, { ...COMPILING, ...OUTPUT }, { foreign: true });
+  const { plan, errors } = await openPlan(given);
   if (!plan || errors > 0) return 1;
   const path = given.values.output;
-  if (path === undefined) console.log("%s", stringifyPlan(plan).trimEnd());
-  else if (resolve(path) === resolve(file)) throw new UsageError(`the plan would replace ${file}`);
-  else await writeWhole(path, stringifyPlan(plan, { path }));
+  const text = stringifyPlan(plan, { path });
+  if (path === undefined) console.log("%s", text.trimEnd());
+  else await save(path, { text, replaces: /^\{\s*"format":\s*"cellplan-plan"/ });
   return 0;
 }

@@ -56,6 +56,42 @@ const COMMANDS: Record<
     help: "turn an INI, a SIMPLI config or a pipeline into a recipe",
     load: () => import("./import.ts"),
   },
+  init: {
+    usage: "IMAGES… [-o X.recipe]",
+    help: "write a first recipe for some images",
+    load: () => import("./init.ts"),
+  },
+  fmt: {
+    usage: "FILE… [--check]",
+    help: "lay recipes out, keeping their comments",
+    load: () => import("./fmt.ts"),
+  },
+  lsp: {
+    usage: "",
+    help: "serve an editor on standard input and output",
+    load: () => import("./lsp.ts"),
+  },
+  pack: {
+    usage: "FILE [-o X.cellplan]",
+    help: "bundle a recipe with its imports, its panel and the hashes of its inputs",
+    options: [SET, "  --results DIR       a run whose tables the receiver's are compared with"],
+    load: () => import("./pack.ts"),
+  },
+  export: {
+    usage: "snakemake FILE [-o DIR]",
+    help: "write a workflow with a job for each sample",
+    options: [
+      SET,
+      "  --out DIR           where its results go (default: results in the workflow's folder)",
+      "  --no-report         leave out the report",
+    ],
+    load: () => import("./export.ts"),
+  },
+  job: {
+    usage: "PLAN --out DIR --parts DIR [--sample N]",
+    help: "do one job of an exported workflow",
+    load: () => import("./job.ts"),
+  },
 };
 
 function overview(): string {

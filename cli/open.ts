@@ -1,7 +1,10 @@
 /** From a command's FILE to a plan, with the diagnostics printed. */
 
 import { isAbsolute, relative, resolve } from "node:path";
-import type { Analysis } from "../compiler/compile.ts";
+import type { Analysis, Settings } from "../compiler/compile.ts";
+import type { Host } from "../compiler/host.ts";
+import type { Source } from "../dsl/source.ts";
+import type { Bundle } from "../share/bundle.ts";
 import type { Plan } from "../compiler/plan/schema.ts";
 import type { Diagnostic } from "../dsl/diagnostic.ts";
 import { renderDiagnostic } from "../dsl/render.ts";
@@ -21,6 +24,8 @@ export interface Opened {
   plan?: Plan;
   /** Absent if the file is a plan. */
   analysis?: Analysis;
+  /** If the file is one. */
+  bundle?: Bundle;
   errors: number;
 }
 
@@ -45,12 +50,22 @@ export function settingsOf(sets: readonly string[] = []): Record<string, string>
   }));
 }
 
+/** Compiles a recipe or a bundle, or loads a plan. `watch` may wrap the compiler's way to files. */
 export async function openPlan(
   { positionals, values, foreign }: Arguments<typeof COMPILING>,
+  watch: (host: Host) => Host = (host) => host,
 ): Promise<Opened> {
   const file = onlyArgument(positionals, "FILE");
-  const params = settingsOf(values.set);
   const text = readText(file);
+  if (/^\s*\{\s*"format":\s*"cellplan-bundle"/.test(text)) {
+    const { parseBundle, unpack } = await import("../share/bundle.ts");
+    const bundle = parseBundle(text, file);
+    const { source, host } = unpack(bundle, file);
+    const params = { ...bundle.params, ...settingsOf(values.set) };
+    const options = new Map([...Object.entries(bundle.options), ...foreign]);
+    return { file, bundle, ...await compileSource(source, { host: watch(host), params, options }) };
+  }
+
   if (/\.json$/i.test(file) || /^\s*\{/.test(text)) {
     if (values.set || foreign.size > 0) {
       throw new UsageError("a plan's values are fixed; set them when you compile the recipe");
@@ -58,16 +73,19 @@ export async function openPlan(
     const { parsePlan } = await import("../runtime/stored_plan.ts");
     return { file, plan: parsePlan(text, { path: file }), errors: 0 };
   }
-  const [{ analyze }, { FILES }] = await Promise.all([
-    import("../compiler/compile.ts"),
-    import("../host.ts"),
-  ]);
-  const analysis = await analyze({ path: file, text }, { host: FILES, params, options: foreign });
+  const { FILES } = await import("../host.ts");
+  const settings = { host: watch(FILES), params: settingsOf(values.set), options: foreign };
+  return { file, ...await compileSource({ path: file, text }, settings) };
+}
+
+async function compileSource(source: Source, settings: Settings): Promise<Omit<Opened, "file">> {
+  const analysis = await (await import("../compiler/compile.ts")).analyze(source, settings);
+
   const stray = analysis.diagnostics.find(({ message }) =>
     message.startsWith("a recipe takes no option")
   );
   if (stray) throw new UsageError(`${stray.message}; ${stray.hint}`);
-  return { file, plan: analysis.plan, analysis, errors: printDiagnostics(analysis.diagnostics) };
+  return { plan: analysis.plan, analysis, errors: printDiagnostics(analysis.diagnostics) };
 }
 
 /** The output folder. A file may choose its own only inside the working folder. */

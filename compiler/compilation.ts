@@ -3,7 +3,7 @@
 import { dirname, relative, resolve, sep } from "node:path";
 import { unquote } from "../dsl/characters.ts";
 import type { Problems } from "../dsl/diagnostic.ts";
-import type { Span } from "../dsl/source.ts";
+import type { Source, Span } from "../dsl/source.ts";
 import type { Section, Text } from "../dsl/syntax.ts";
 import { splitList } from "../dsl/values.ts";
 import { readKeys, readValue } from "./check/keys.ts";
@@ -61,6 +61,8 @@ export class Compilation implements Lowering {
   ownCells?: () => MeasuredCells | undefined;
   /** Where each input path, as the plan has it, was written. */
   readonly paths: Map<string, Span> = new Map();
+  /** For each source, the absolute path of each text in it that names one. */
+  readonly located: Map<Source, Map<string, string>> = new Map();
   /** The physical sizes in the recipe. */
   readonly sizes: { span: Span; power: number }[] = [];
   /** What each parameter came to, for each kind of place. */
@@ -133,7 +135,9 @@ export class Compilation implements Lowering {
     const asTyped = resolve(folder, filled);
     // A path typed on Windows should work elsewhere too.
     const foreign = filled.includes("\\") && !this.host.kindOf(asTyped);
-    return foreign ? resolve(folder, filled.replaceAll("\\", "/")) : asTyped;
+    const path = foreign ? resolve(folder, filled.replaceAll("\\", "/")) : asTyped;
+    this.located.set(span.source, (this.located.get(span.source) ?? new Map()).set(text, path));
+    return path;
   }
 
   /** Reports a damaged file. It costs only its sample: the plan still runs for the others. */

@@ -14,6 +14,8 @@ import { LANGUAGE_VERSION } from "./sections/recipe.ts";
 export interface Loaded extends Imported {
   /** The main file, then those that it uses. */
   sources: Source[];
+  /** They were read without errors. */
+  sound: boolean;
 }
 
 const MOST_FILES = 100;
@@ -97,5 +99,6 @@ export async function load(main: Source, context: ImportContext): Promise<Loaded
     return [...used, ...sections];
   };
   const imported = await importSource(main, context);
-  return { ...imported, sections: await follow(imported.sections, [resolve(main.path)]), sources };
+  const sections = await follow(imported.sections, [resolve(main.path)]);
+  return { ...imported, sections, sources, sound: problems.errors === 0 };
 }

@@ -148,7 +148,7 @@ function parameterValue(
       () => check(c, parseExpression(text as Text, c.problems), place),
     );
     // A formula becomes a step, so that parameters built on parameters do not multiply it.
-    const large = term && "formula" in term && Array.isArray(term.formula) && term.type !== "flag";
+    const large = term && "formula" in term && Array.isArray(term.formula);
     c.parameters.set(key, large ? { ...term, formula: materialize(c, term, place) } : term);
   }
   return c.parameters.get(key);

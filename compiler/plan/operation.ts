@@ -69,6 +69,13 @@ export interface Operation {
   version?: number;
   /** Whether, with these arguments, it depends on something besides them, and so is never cached. */
   volatile?(args: Record<string, Arg>): boolean;
+  /** What Deno must allow it, besides reading its inputs and writing under the output folder. */
+  needs?: {
+    /** Environment variables that it or its libraries look at. */
+    env?: readonly string[];
+    /** It loads native code. */
+    ffi?: boolean;
+  };
   /** It has a WebGPU kernel. */
   gpu?: boolean;
   /** It serves only the report and the plots, so `--no-report` drops it. */

@@ -137,7 +137,16 @@ export function cellTable(
     const columns = part instanceof Map
       ? [...part].filter(([name]) => !omit.includes(name))
       : [part];
-    for (const [name, column] of columns) table.set(name, column);
+    for (const [name, column] of columns) {
+      const rows = rowCount(new Map([[name, column]]));
+      if (rows !== id.length) {
+        throw new InputError(
+          `\`${name}\` has ${rows} values for ${id.length} cells`,
+          "a script's function must give one for each cell",
+        );
+      }
+      table.set(name, column);
+    }
   }
   return table;
 }

@@ -2,6 +2,8 @@
 
 import { createHash } from "node:crypto";
 import { join } from "node:path";
+import { toJson } from "../../compiler/plan/args.ts";
+import type { Plan } from "../../compiler/plan/schema.ts";
 import type { Cache } from "./cache.ts";
 
 /** A file this large has its hash remembered in the cache, by its path, size and times. */
@@ -9,6 +11,11 @@ const LARGE = 16e6;
 
 export function sha256(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex");
+}
+
+/** Equal for plans that do the same to the same paths, wherever they lie and however they were written. */
+export function hashPlan({ samples, steps }: Plan): string {
+  return sha256(toJson([samples, steps.map(({ op, args }) => [op, args])]));
 }
 
 function hashFile(path: string, size: number): string {

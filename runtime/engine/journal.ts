@@ -14,6 +14,12 @@ export class Journal {
   readonly #records = new Map<string, StepRecord>();
   readonly #remarks = new Map<string, Remark>();
 
+  /** Takes over what another process's journal holds. */
+  merge({ steps, remarks }: Pick<Journal, "steps" | "remarks">): void {
+    for (const step of steps) this.record(step);
+    for (const remark of remarks) this.remark(remark);
+  }
+
   get steps(): StepRecord[] {
     return [...this.#records.values()].map((record) => ({
       ...record,

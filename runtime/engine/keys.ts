@@ -23,6 +23,15 @@ export function filesOf(step: Step, where: { base: string; sample: Sample }): st
   ];
 }
 
+/** Every path that a plan reads when it runs, each once. */
+export function inputFiles({ steps, samples, base }: Plan): string[] {
+  return [
+    ...new Set(
+      samples.flatMap((sample) => steps.flatMap((step) => filesOf(step, { base, sample }))),
+    ),
+  ];
+}
+
 export interface KeySources {
   plan: Plan;
   operations: ReadonlyMap<string, Operation>;

@@ -1,14 +1,13 @@
 /** What one run owns from start to end: threads, device, cache, output and stored results. */
 
 import { join, relative, resolve, sep } from "node:path";
-import { toJson } from "../../compiler/plan/args.ts";
 import type { Operation } from "../../compiler/plan/operation.ts";
 import type { Plan, Sample } from "../../compiler/plan/schema.ts";
 import { operationsWith } from "../extensions.ts";
 import { VERSION } from "../version.ts";
 import { Backend } from "./backend.ts";
 import { type Cache, DiskCache } from "./cache.ts";
-import { hashPath, sha256 } from "./hashes.ts";
+import { hashPath, hashPlan } from "./hashes.ts";
 import { Journal } from "./journal.ts";
 import { filesOf, Keys } from "./keys.ts";
 import type { Progress, RunOptions, RunRecord } from "./options.ts";
@@ -135,13 +134,14 @@ export class Session implements Disposable {
     }
   }
 
-  record(): RunRecord {
-    const { samples, steps, base } = this.plan;
+  /** The run so far, with the hashes of these samples' inputs. */
+  record(samples: readonly Sample[] = this.plan.samples): RunRecord {
+    const { steps, base } = this.plan;
     const seeded = steps.filter(({ args }) => typeof args.seed === "number");
     const inputs = this.output ? new Set(samples.flatMap((sample) => this.inputsOf(sample))) : [];
     return {
       version: VERSION,
-      plan_hash: sha256(toJson([samples, steps.map(({ op, args }) => [op, args])])),
+      plan_hash: hashPlan(this.plan),
       input_hashes: Object.fromEntries(
         [...inputs].map((path) => [relative(base, path).replaceAll(sep, "/"), this.hash(path)]),
       ),

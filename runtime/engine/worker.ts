@@ -20,6 +20,9 @@ const port = self as unknown as {
   postMessage(reply: Reply): void;
 };
 
+// A worker that closes says nothing to its owner, who would wait for ever; one that throws does.
+globalThis.close = () => reportError(new Error("it was told to exit"));
+
 port.onmessage = async ({ data: { id, module, name, input } }) => {
   try {
     port.postMessage({ id, result: await (await import(module))[name](input) });

@@ -1,0 +1,38 @@
+/** The narrowest Deno permissions under which a plan runs. */
+
+import { resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { shownPath } from "../compiler/inputs.ts";
+import { OPERATIONS } from "../compiler/operations/mod.ts";
+import type { Plan } from "../compiler/plan/schema.ts";
+import { inputFiles } from "../runtime/engine/keys.ts";
+
+/** The paths that no other lies above. A comma in one is doubled, as Deno asks. */
+function listPaths(paths: readonly string[]): string {
+  const tops: string[] = [];
+  for (const path of [...new Set(paths.map((each) => resolve(each) + sep))].sort()) {
+    if (!path.startsWith(tops.at(-1) ?? "\0")) tops.push(path);
+  }
+  return tops.map((path) => shownPath(path.slice(0, -1) || sep).replaceAll(",", ",,")).join(",");
+}
+
+/** Flags for `deno run`. `read` are the paths that compiling looks at. There is never `--allow-net`. */
+export function permissionsFor(
+  plan: Plan,
+  { read, out }: { read: Iterable<string>; out: string },
+): string[] {
+  const needs = plan.steps.flatMap(({ op }) => OPERATIONS.get(op)?.needs ?? []);
+  const env = [...new Set(needs.flatMap((each) => each.env ?? []))];
+  // Workers load cellplan's own modules, which counts as reading them.
+  const own = import.meta.url.startsWith("file:")
+    ? ["runtime", "compiler", "gpu"].map((folder) =>
+      fileURLToPath(new URL(`../${folder}`, import.meta.url))
+    )
+    : [];
+  return [
+    `--allow-read=${listPaths([...read, ...inputFiles(plan), out, ...own])}`,
+    `--allow-write=${listPaths([out])}`,
+    ...env.length > 0 ? [`--allow-env=${env.join(",")}`] : [],
+    ...needs.some(({ ffi }) => ffi) ? ["--allow-ffi"] : [],
+  ];
+}
