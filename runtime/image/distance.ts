@@ -71,37 +71,67 @@ function sweepFirstAxis({ squared, tags }: Nearest, stride: number, step: number
   for (let at = 0; at < tags.length; at++) squared[at] *= squared[at] * (step * step);
 }
 
-function envelopeAxis({ squared, tags }: Nearest, size: number, stride: number, step: number) {
-  const weight = step * step;
-  // The envelope: each parabola's position, height and tag, and the first pixel that it wins.
-  const places = new Int32Array(size), heights = new Float64Array(size);
-  const owners = new Uint32Array(size), starts = new Int32Array(size);
-  for (let slab = 0; slab < tags.length; slab += size * stride) {
+/** The lower envelope of one line's parabolas, and how that line lies in the image. */
+interface Envelope {
+  stride: number;
+  /** The squared step along the line. */
+  weight: number;
+  /** Each parabola's position, height and tag, and the first pixel that it wins. */
+  places: Int32Array;
+  heights: Float64Array;
+  owners: Uint32Array;
+  starts: Int32Array;
+}
+
+function envelopeAxis(nearest: Nearest, size: number, stride: number, step: number): void {
+  const envelope = {
+    stride,
+    weight: step * step,
+    places: new Int32Array(size),
+    heights: new Float64Array(size),
+    owners: new Uint32Array(size),
+    starts: new Int32Array(size),
+  };
+  for (let slab = 0; slab < nearest.tags.length; slab += size * stride) {
     for (let first = slab; first < slab + stride; first++) {
-      let top = -1;
-      for (let x = 0, at = first; x < size; x++, at += stride) {
-        const height = squared[at], tag = tags[at];
-        if (height === Infinity) continue;
-        let start = 0;
-        for (; top >= 0; top--) {
-          const gap = x - places[top];
-          const crossing = (height - heights[top] + weight * gap * (x + places[top])) /
-            (2 * weight * gap);
-          const wins = tag < owners[top] ? Math.ceil(crossing) : Math.floor(crossing) + 1;
-          if (wins <= starts[top]) continue;
-          start = wins < size ? wins | 0 : size;
-          break;
-        }
-        if (start === size) continue;
-        top++;
-        places[top] = x, heights[top] = height, owners[top] = tag, starts[top] = start;
-      }
-      for (let x = size - 1, at = first + x * stride; top >= 0; x--, at -= stride) {
-        const gap = x - places[top];
-        squared[at] = heights[top] + weight * gap * gap;
-        tags[at] = owners[top];
-        if (x === starts[top]) top--;
-      }
+      applyEnvelope(nearest, envelope, first, buildEnvelope(nearest, envelope, first));
     }
+  }
+}
+
+/** Gives the index of the last parabola, or -1 if the line sees no site. */
+function buildEnvelope({ squared, tags }: Nearest, envelope: Envelope, first: number): number {
+  const { stride, weight, places, heights, owners, starts } = envelope;
+  const size = places.length;
+  let top = -1;
+  for (let x = 0, at = first; x < size; x++, at += stride) {
+    const height = squared[at], tag = tags[at];
+    if (height === Infinity) continue;
+    let start = 0;
+    for (; top >= 0; top--) {
+      const gap = x - places[top];
+      const crossing = (height - heights[top] + weight * gap * (x + places[top])) /
+        (2 * weight * gap);
+      if (crossing < starts[top]) continue;
+      const floor = Math.min(crossing, size) | 0;
+      const wins = floor === crossing && tag < owners[top] ? floor : floor + 1;
+      if (wins === starts[top]) continue;
+      start = wins;
+      break;
+    }
+    if (start >= size) continue;
+    top++;
+    places[top] = x, heights[top] = height, owners[top] = tag, starts[top] = start;
+  }
+  return top;
+}
+
+function applyEnvelope({ squared, tags }: Nearest, envelope: Envelope, first: number, top: number) {
+  const { stride, weight, places, heights, owners, starts } = envelope;
+  for (let x = places.length - 1, at = first + x * stride; top >= 0; x--, at -= stride) {
+    const gap = x - places[top];
+    squared[at] = heights[top] + weight * gap * gap;
+    tags[at] = owners[top];
+    if (x === starts[top]) top--;
   }
 }

@@ -13,8 +13,8 @@ export interface GaussianOptions {
   truncate?: number;
 }
 
-/** Columns filtered together, so that a pass across rows stays in the cache. */
-const BLOCK = 64;
+/** Columns filtered together, so that a pass across rows works on long runs that stay in the cache. */
+const BLOCK = 256;
 
 /** The image smoothed, in single precision. Sums are taken in double precision. */
 export function gaussian(image: Image, options: GaussianOptions): Image<Float32Array> {
@@ -63,18 +63,30 @@ function filterAxis(
   // Three spare places, because `convolve` works in fours.
   const padded = new Float64Array(sources.length * block + 3);
   const sums = new Float64Array(size * block + 3);
+  const filterLine = (first: number) => {
+    padded.set(data.subarray(first, first + size), radius);
+    for (let k = 0, far = sources.length - 1; k < radius; k++, far--) {
+      padded[k] = sources[k] < 0 ? 0 : padded[radius + sources[k]];
+      padded[far] = sources[far] < 0 ? 0 : padded[radius + sources[far]];
+    }
+    convolve(padded, sums, weights, 1, size);
+    data.set(sums.subarray(0, size), first);
+  };
+  const filterBlock = (first: number, width: number) => {
+    for (let line = 0, to = 0; line < sources.length; line++, to += width) {
+      const from = first + sources[line] * stride;
+      if (sources[line] < 0) padded.fill(0, to, to + width);
+      else padded.set(data.subarray(from, from + width), to);
+    }
+    convolve(padded, sums, weights, width, size * width);
+    for (let line = 0; line < size; line++) {
+      data.set(sums.subarray(line * width, (line + 1) * width), first + line * stride);
+    }
+  };
   for (let slab = 0; slab < data.length; slab += size * stride) {
     for (let first = slab; first < slab + stride; first += block) {
-      const width = Math.min(block, slab + stride - first);
-      for (let line = 0, to = 0; line < sources.length; line++) {
-        const from = first + sources[line] * stride;
-        if (sources[line] < 0) padded.fill(0, to, to += width);
-        else for (let k = 0; k < width; k++) padded[to++] = data[from + k];
-      }
-      convolve(padded, sums, weights, width, size * width);
-      for (let line = 0, from = 0; line < size; line++) {
-        for (let k = 0, to = first + line * stride; k < width; k++) data[to + k] = sums[from++];
-      }
+      if (stride === 1) filterLine(first);
+      else filterBlock(first, Math.min(block, slab + stride - first));
     }
   }
 }

@@ -3,8 +3,10 @@
 import type { Image, Pixels } from "../values.ts";
 
 /** Rearranges `values` so that none before `rank` is greater and none after is less; gives that one. */
-export function select(values: Float64Array, rank: number): number {
-  for (let left = 0, right = values.length - 1; left < right;) {
+export function select(values: Pixels, rank: number): number {
+  for (let left = 0, right = values.length - 1, rounds = 0; left < right; rounds++) {
+    // Only an order that defeats the choice of pivot gets this far.
+    if (rounds === 64) return values.subarray(left, right + 1).sort()[rank - left];
     const a = values[left], b = values[rank], c = values[right];
     const pivot = Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
     let i = left, j = right;

@@ -15,7 +15,11 @@ function hue(r: number, g: number, b: number): number {
 
 /** `top` is the greatest value in the image. */
 const PARTS: Record<Part, (r: number, g: number, b: number, top: number) => number> = {
-  gray: (r, g, b) => Math.round(0.299 * r + 0.587 * g + 0.114 * b),
+  gray(r, g, b) {
+    const level = 0.299 * r + 0.587 * g + 0.114 * b;
+    // A half goes to the even neighbour, as in NumPy.
+    return level % 1 === 0.5 ? 2 * Math.round(level / 2) : Math.round(level);
+  },
   red: (r) => r,
   green: (_, g) => g,
   blue: (_, __, b) => b,
