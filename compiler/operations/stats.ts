@@ -122,7 +122,7 @@ export const operations: readonly Operation[] = [
     help: "Each sample's share of each area and of each label of the cells.",
     parameters: [
       { name: "areas", type: "table", list: true, help: "The tables of areas." },
-      { name: "labellings", type: "json", help: "Each has a `kind`, a `name` and a `category`." },
+      { name: "labellings", type: "json", help: "Each has a `kind`, a `family` and a `category`." },
     ],
     result: "data",
     scope: "study",

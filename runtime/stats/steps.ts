@@ -37,15 +37,15 @@ function areaShares(table: Table, sample: Share["sample"]): Share[] {
 function countLabels(
   args: {
     areas: PerSample<Table>[];
-    labellings: { kind: string; name: string; category: PerSample<Category> }[];
+    labellings: { kind: string; family: string; category: PerSample<Category> }[];
   },
   study: StudyContext,
 ): Share[] {
   const samples = study.samples.map(({ name, group }) => ({ name, group }));
   return [
     ...args.areas.flatMap((areas) => samples.flatMap((sample, i) => areaShares(areas(i), sample))),
-    ...args.labellings.flatMap(({ kind, name, category }) =>
-      sharesOf(samples.map((_, i) => tally(category(i))), { samples, kind, family: name })
+    ...args.labellings.flatMap(({ kind, family, category }) =>
+      sharesOf(samples.map((_, i) => tally(category(i))), { samples, kind, family })
     ),
   ];
 }

@@ -52,7 +52,11 @@ export async function clusterStudy(args: ClusterArgs, study: StudyContext): Prom
     return { name, cells: id.length, start, rows, id: new Uint32Array(rows).map((row) => id[row]) };
   });
   const markers = parts.map(joined);
-  if (incomplete > 0) study.warn(`${incomplete} cells lack a marker's value and get no cluster`);
+  if (incomplete > 0) {
+    study.warn(
+      `a marker is missing in ${incomplete} of ${count + incomplete} cells, which get no cluster`,
+    );
+  }
   if (count === 0) study.warn("there are no cells to cluster");
   markers.forEach((values, m) => {
     if (count < 2 || values.some((value) => value !== values[0])) return;

@@ -73,7 +73,8 @@ export class CellSteps {
     });
     this.#addType = study.section("types", {
       span,
-      comment: "C.2: the first rule that holds wins.",
+      comment:
+        "C.2: each number is the share of a cell that may lie outside the mask. The first rule that holds wins.",
     });
     this.#rows = await study.rows("cell_masking_metadata", {
       columns: ["cell_type", "threshold_marker", "threshold_value"],

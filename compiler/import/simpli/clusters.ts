@@ -77,7 +77,11 @@ export async function readClustering(
     const measures = cells.translate(
       at(clustering_markers.span, markers.map(quoteName).join(", ")),
     );
-    const add = study.section("clusters", { name, span: cell_type.span, comment: "C.4A" });
+    const add = study.section("clusters", {
+      name,
+      span: cell_type.span,
+      comment: "C.4A: phenotypes by clustering.",
+    });
     if (of) add("cells", of);
     else study.differences.add(ALL_CELLS);
     add("markers", measures);

@@ -59,7 +59,7 @@ async function cellProfiler(study: Study, images: Images): Promise<Segmentation 
     tool: "CellProfiler4",
     objects: sheet.objects,
     columns: sheet.columns,
-    measure: (column) => (sheet as { measure?(column: string): string }).measure?.(column),
+    measure: sheet.measure,
     table: ({ lowering }) =>
       lowering.step("simpli_cellprofiler_cells", { table: sheet.table(lowering) }),
   };

@@ -107,7 +107,7 @@ export class SpatialSteps {
     this.#permutations = settings.count("permutations", 1) ?? DEFAULT_PERMUTATIONS;
   }
 
-  /** The first table that a row reads from a file. */
+  /** The first table that a row reads from a file. That of clusters may list a cell twice. */
   firstFile(): Text | undefined {
     const { settings } = this.#study;
     return [
@@ -115,7 +115,9 @@ export class SpatialSteps {
       ...settings.runs("heterotypic_interactions")
         ? this.#heterotypic.flatMap(({ ends }) => ends)
         : [],
-    ].map(({ file }) => this.#fileOf(file)).find(Boolean);
+    ].filter(({ file }) => file.text !== "clustering").map(({ file }) => this.#fileOf(file)).find(
+      Boolean,
+    );
   }
 
   async addSections(labelled: Labelled): Promise<void> {
@@ -133,7 +135,7 @@ export class SpatialSteps {
       const add = study.section("aggregates", {
         name: study.claim(`${row.value.text}_aggregates`),
         span: row.value.span,
-        comment: "C.5A",
+        comment: "C.5A: homotypic interactions, by DBSCAN.",
       });
       add("cells", cells);
       add("reach", reach);
@@ -155,7 +157,7 @@ export class SpatialSteps {
       const add = study.section("distances", {
         name: row.section,
         span: first.value.span,
-        comment: "C.5B",
+        comment: "C.5B: heterotypic interactions.",
       });
       add("from", from);
       add("to", to);
@@ -220,7 +222,7 @@ export class SpatialSteps {
     ]
       .find((name) => !columns.includes(name));
     if (absent !== undefined) {
-      return cells.exist
+      return file || cells.exist
         ? problems.error(
           column.span,
           `\`${selection.file.text}\` has no column \`${absent}\``,
