@@ -5,7 +5,7 @@ import { encodePng } from "../runtime/io/png.ts";
 import { readTable } from "../runtime/io/table.ts";
 import { encodeTiff } from "../runtime/io/tiff_write.ts";
 import { fieldAt } from "../runtime/values.ts";
-import { data, noData, noGpu, scratch } from "./support.ts";
+import { cellplan, data, noData, noGpu, scratch } from "./support.ts";
 
 /** Two bright disks of radius 5, at (row, col) = (12, 12) and (26, 34). */
 const DISKS = new Uint8Array(40 * 48).map((_, at) => {
@@ -79,6 +79,19 @@ Deno.test("an INI file finds its objects, and its saved configuration repeats th
   assert.equal(second, first);
 });
 
+Deno.test("import writes a recipe that finds the same objects from another folder", async () => {
+  const ini = INI.replace("[object]", "seed = None\n[object]\nonly_uncropped = True");
+  using folder = scratch({ "old/disks.png": GREY, "old/a.ini": ini });
+  const { code, stderr } = await cellplan(["import", "old/a.ini", "-o", "a.recipe"], folder.path());
+  assert.equal(code, 0, stderr);
+  assert.doesNotMatch(folder.read("a.recipe"), /seed|only_uncropped/);
+  const imported = await runFile(folder.path("a.recipe"));
+  assert.deepEqual(
+    imported.tables.objects,
+    (await runFile(folder.path("old/a.ini"))).tables.objects,
+  );
+});
+
 Deno.test("mkpt files bring the objects back exactly as history", async () => {
   using folder = scratch({ "disks.png": GREY, "a.ini": `${INI}mkpt_output = True` });
   const out = folder.path("out");
@@ -111,7 +124,7 @@ Deno.test("units, Python's spellings and old keys give the same plan as plain va
     plain,
   );
   const fromZero = await detectorOf("semi_minor_axis_rng = (0, 10, 2)");
-  assert.deepEqual(fromZero.semi_minor_axis_rng, [2, 10, 2]);
+  assert.deepEqual(fromZero.semi_minor_axis_rng, [0, 10, 2]);
 });
 
 Deno.test("each loader and channel reads a folder of grey and colour images", async () => {

@@ -3,7 +3,6 @@
 import { unquote } from "../../../dsl/characters.ts";
 import type { Problems } from "../../../dsl/diagnostic.ts";
 import type { Entry, Section, Text } from "../../../dsl/syntax.ts";
-import { splitList } from "../../../dsl/values.ts";
 import type { ImportContext } from "../../importer.ts";
 import { declareDetect } from "../../operations/mpp.ts";
 import type { Configuration, Setting } from "./settings.ts";
@@ -64,19 +63,7 @@ function valueOf(setting: Setting, configuration: Configuration, context: Import
   }
   const truth = PARAMETERS.get(key)?.type === "flag" ? truthOf(value.text) : undefined;
   if (truth !== undefined) return { ...value, text: truth ? "True" : "False" };
-  const plain = withoutUnit(plainValue(value), configuration, context.problems);
-  return plain && (PARAMETERS.get(key)?.above === 0 || key === "exponent_rng")
-    ? aboveZero(plain)
-    : plain;
-}
-
-/** Obj.MPP lets a size's range start at 0; the least size is then one step, or next to nothing. */
-function aboveZero(range: Text): Text {
-  const items = splitList({ ...range, text: /^\((.*)\)$/s.exec(range.text)?.[1] ?? "" })
-    .map(({ text }) => text);
-  const [least, most, step] = items;
-  if (Number(least) !== 0 || !(Number(most) > 0)) return range;
-  return { ...range, text: `(${items.with(0, Number(step) > 0 ? step : "0.001").join(", ")})` };
+  return withoutUnit(plainValue(value), configuration, context.problems);
 }
 
 function isDefault({ key, value: { text } }: Entry): boolean {

@@ -9,6 +9,7 @@ import type { ConfigPiece } from "../../operations/objmpp.ts";
 import { SECTIONS } from "../../sections/mod.ts";
 import { LAYOUT } from "./keys.ts";
 import type { Configuration } from "./settings.ts";
+import { pathOf } from "./values.ts";
 
 interface Saving {
   lowering: Lowering;
@@ -31,13 +32,18 @@ function defaultsOf({ settings }: Configuration, lowering: Lowering): Map<string
   );
 }
 
+function pathPiece(text: Text, { lowering, base }: Saving): ConfigPiece {
+  return { path: relative(base, lowering.locate(text)) };
+}
+
 /** A value of a recipe's own section, with its paths marked. */
 function recipeValue(
   section: Section,
   { key, value }: Entry,
-  { lowering, base }: Saving,
+  saving: Saving,
 ): ConfigPiece[] {
-  const path = (text: Text) => ({ path: relative(base, lowering.locate(text)) });
+  const { lowering } = saving;
+  const path = (text: Text) => pathPiece(text, saving);
   if (section.kind.text === "params") return [lowering.expand(key).text];
   const keys = SECTIONS.get(section.kind.text)?.keys;
   if (keys?.find(({ name }) => name === key.text)?.type === "path" && value.text !== "None") {
@@ -51,7 +57,7 @@ function recipeValue(
 
 export function savedConfiguration(configuration: Configuration, saving: Saving): ConfigPiece[] {
   const { settings, units, others } = configuration;
-  const { lowering, base } = saving;
+  const { lowering } = saving;
   const defaults = defaultsOf(configuration, lowering);
   const sections = new Map<string, Map<string, ConfigPiece[]>>();
   for (const [name, keys] of LAYOUT) {
@@ -61,10 +67,11 @@ export function savedConfiguration(configuration: Configuration, saving: Saving)
     );
   }
   for (const [unit, { text }] of units) sections.get("units")!.set(unit, [text]);
-  for (const [key, { section, value }] of settings) {
-    const path = lowering.locate(value);
-    const isPath = key.endsWith("_path") || key === "center_rng" && lowering.host.kindOf(path);
-    sections.get(section)!.set(key, [isPath ? { path: relative(base, path) } : value.text]);
+  for (const [key, setting] of settings) {
+    const { section, value } = setting;
+    const isMap = key === "center_rng" && lowering.host.kindOf(pathOf(setting));
+    const piece = isMap || key.endsWith("_path") ? pathPiece(value, saving) : value.text;
+    sections.get(section)!.set(key, [piece]);
   }
   const blocks = [...sections].map(([header, entries]) => ({ header, entries: [...entries] }));
   for (const section of others) {
