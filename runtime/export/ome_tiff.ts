@@ -1,4 +1,4 @@
-/** One channel as OME-TIFF. */
+/** Images and labels as OME-TIFF. */
 
 import type { PixelSize } from "../../compiler/plan/schema.ts";
 import { dtypeOfPixels } from "../io/dtype.ts";
@@ -16,22 +16,32 @@ function element(name: string, attributes: Record<string, unknown>, content = ""
   return `<${name}${pairs.join("")}>${content}</${name}>`;
 }
 
-/** What the metadata says. */
+/** How to write an OME-TIFF file. */
 export interface OmeOptions {
-  /** Of the image and its channel. */
+  /** The image's name. */
   name: string;
+  /** The channels' names. The default is the image's. */
+  channels?: readonly string[];
   /** In µm. */
   pixelSize?: PixelSize;
+  /** Deflate the pixels. The default is true. */
+  compress?: boolean;
 }
 
-/** An OME-TIFF file. Labels are 16 bit, or 32 bit when their count needs it. */
-export function encodeOmeTiff(image: Image | Labels, { name, pixelSize }: OmeOptions): Uint8Array {
-  const [depth, height, width] = extentOf(image.shape);
+/** An OME-TIFF file of labels (16 bit, or 32 when needed), an image, or channels of one type. */
+export function encodeOmeTiff(
+  image: Image | Labels | readonly Image[],
+  { name, channels = [], pixelSize, compress }: OmeOptions,
+): Uint8Array {
+  const images = "data" in image ? [image] : image;
+  const [depth, height, width] = extentOf(images[0].shape);
   const dtype = "count" in image
     ? (image.count > 0xffff ? "uint32" : "uint16")
-    : dtypeOfPixels(image.data);
-  const content = element("Channel", { ID: "Channel:0:0", Name: name, SamplesPerPixel: 1 }) +
-    element("TiffData", { IFD: 0, PlaneCount: depth });
+    : dtypeOfPixels(images[0].data);
+  const content =
+    images.map((_, at) =>
+      element("Channel", { ID: `Channel:0:${at}`, Name: channels[at] ?? name, SamplesPerPixel: 1 })
+    ).join("") + element("TiffData", { IFD: 0, PlaneCount: depth * images.length });
   const pixels = element("Pixels", {
     ID: "Pixels:0",
     DimensionOrder: "XYZCT",
@@ -40,7 +50,7 @@ export function encodeOmeTiff(image: Image | Labels, { name, pixelSize }: OmeOpt
     SizeX: width,
     SizeY: height,
     SizeZ: depth,
-    SizeC: 1,
+    SizeC: images.length,
     SizeT: 1,
     PhysicalSizeX: pixelSize?.x,
     PhysicalSizeY: pixelSize?.y,
@@ -51,6 +61,6 @@ export function encodeOmeTiff(image: Image | Labels, { name, pixelSize }: OmeOpt
     { xmlns: "http://www.openmicroscopy.org/Schemas/OME/2016-06", Creator: "cellplan" },
     element("Image", { ID: "Image:0", Name: name }, pixels),
   );
-  const options = { description, pixelSize };
+  const options = { description, pixelSize, compress };
   return "count" in image ? encodeLabelTiff(image, options) : encodeTiff(image, options);
 }

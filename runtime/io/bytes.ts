@@ -9,9 +9,10 @@ export function unreadable(path: string, error: unknown): InputError {
   if (error instanceof Deno.errors.IsADirectory) {
     return new InputError(`${path} is a folder, where a file is needed`);
   }
-  if (error instanceof Deno.errors.PermissionDenied || error instanceof Deno.errors.NotCapable) {
+  if (error instanceof Deno.errors.PermissionDenied) {
     return new InputError(`${path} cannot be read: permission denied`);
   }
+  if (error instanceof Deno.errors.NotCapable) return new InputError(`${path}: ${error.message}`);
   return damaged(path, error instanceof Error ? error.message : String(error));
 }
 

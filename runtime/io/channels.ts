@@ -49,12 +49,13 @@ function rolesOf({ axes, roles = axes, shape }: StoredArray, planesAreChannels: 
   return found;
 }
 
-/** ITU-R 601 luma; integers round half up. */
+/** ITU-R 601 luma. Integers round half to even, as NumPy does. */
 function luma([red, green, blue]: Pixels[], gray: Pixels): Pixels {
   const whole = !(gray instanceof Float32Array || gray instanceof Float64Array);
   for (let at = 0; at < gray.length; at++) {
-    const value = (299 * red[at] + 587 * green[at] + 114 * blue[at]) / 1000;
-    gray[at] = whole ? Math.round(value) : value;
+    const value = 0.299 * red[at] + 0.587 * green[at] + 0.114 * blue[at];
+    const up = Math.floor(value + 0.5);
+    gray[at] = !whole ? value : up - value === 0.5 ? up - (up & 1) : up;
   }
   return gray;
 }

@@ -21,39 +21,51 @@ const ADAM7 = [
   [0, 1, 1, 2],
 ];
 
-/** Undoes the filters of `rows` rows, each a filter byte and `length` bytes. */
-function unfilter(filtered: Uint8Array, rows: number, length: number, step: number): Uint8Array {
-  // A row of zeros goes first, to be the row above the top one.
-  const raw = new Uint8Array((rows + 1) * length);
-  for (let from = 0, at = length; at < raw.length;) {
-    const [filter, second, end] = [filtered[from++], at + step, at + length];
-    if (filter > 4) throw new Error(`a row has the unknown filter ${filter}`);
-    if (filter === 0) {
-      raw.set(filtered.subarray(from, from += length), at);
-      at = end;
-      continue;
+/** Adds a prediction to each byte of `row`. The pixel to the left lies `step` bytes back. */
+type Filter = (row: Uint8Array, above: Uint8Array, step: number) => void;
+
+const FILTERS: readonly Filter[] = [
+  () => {},
+  (row, _, step) => {
+    for (let at = step; at < row.length; at++) row[at] += row[at - step];
+  },
+  (row, above) => {
+    for (let at = 0; at < row.length; at++) row[at] += above[at];
+  },
+  (row, above, step) => {
+    for (let at = 0; at < row.length; at++) {
+      row[at] += (at < step ? 0 : row[at - step]) + above[at] >> 1;
     }
-    for (; at < second; at++) {
-      raw[at] = filtered[from++] + (filter === 1 ? 0 : raw[at - length] >> (filter === 3 ? 1 : 0));
+  },
+  // Paeth: of left, up and corner, the nearest to left + up - corner.
+  (row, above, step) => {
+    for (let first = 0; first < step; first++) {
+      for (let at = first, left = 0, corner = 0; at < row.length; at += step) {
+        const up = above[at];
+        const toLeft = Math.abs(up - corner), toUp = Math.abs(left - corner);
+        const toCorner = Math.abs(left + up - 2 * corner);
+        // Masks, since noise makes these choices unpredictable.
+        const notUp = toCorner - toUp >> 31, notLeft = (toUp - toLeft | toCorner - toLeft) >> 31;
+        const other = up ^ (up ^ corner) & notUp;
+        row[at] = left = row[at] + (left ^ (left ^ other) & notLeft) & 255;
+        corner = up;
+      }
     }
-    if (filter === 1) { for (; at < end; at++) raw[at] = filtered[from++] + raw[at - step]; }
-    if (filter === 2) { for (; at < end; at++) raw[at] = filtered[from++] + raw[at - length]; }
-    if (filter === 3) {
-      for (; at < end; at++) raw[at] = filtered[from++] + (raw[at - step] + raw[at - length] >> 1);
-    }
-    for (; at < end; at++) {
-      // Paeth's predictor: of left, above and corner, the nearest to left + above - corner.
-      const left = raw[at - step], above = raw[at - length], corner = raw[at - length - step];
-      const toLeft = Math.abs(above - corner), toAbove = Math.abs(left - corner);
-      const toCorner = Math.abs(left + above - 2 * corner);
-      // Masks, since noise makes these choices unpredictable.
-      const notAbove = toCorner - toAbove >> 31;
-      const notLeft = (toAbove - toLeft | toCorner - toLeft) >> 31;
-      const other = above ^ (above ^ corner) & notAbove;
-      raw[at] = filtered[from++] + (left ^ (left ^ other) & notLeft);
-    }
+  },
+];
+
+/** Undoes, in place, the filters of `rows` rows, each a filter byte and `length` bytes. */
+function unfilter(bytes: Uint8Array, rows: number, length: number, step: number): Uint8Array {
+  let above: Uint8Array = new Uint8Array(length);
+  for (let y = 0; y < rows; y++) {
+    const [from, to] = [y * (length + 1), y * length];
+    const filter = FILTERS[bytes[from]];
+    if (!filter) throw new Error(`a row has the unknown filter ${bytes[from]}`);
+    const row = bytes.copyWithin(to, from + 1, from + 1 + length).subarray(to, to + length);
+    filter(row, above, step);
+    above = row;
   }
-  return raw.subarray(length);
+  return bytes.subarray(0, rows * length);
 }
 
 /** Where each chunk's content lies, by type. */

@@ -9,11 +9,9 @@ import { decodeText } from "./text.ts";
 /** When only the first rows are wanted, this many bytes of a long file are read. */
 const HEAD = 1 << 22;
 
-function readSheetSync(path: string, { expect, rows: most = Infinity }: SheetOptions): Sheet {
-  using file = new ByteFile(path);
-  let head = file.peek(0, most <= 1000 ? HEAD : file.size);
-  if (head.length < file.size) head = head.subarray(0, head.lastIndexOf(10) + 1 || HEAD);
-  const text = decodeText(head, path);
+/** A sheet from decoded text; `path` names it in errors. Blank columns are left out. */
+export function parseSheet(text: string, options: SheetOptions & { path: string }): Sheet {
+  const { path, expect, rows: most = Infinity } = options;
   const bytes = new TextEncoder().encode(text);
   const { separator, decimal, start } = dialectOf(bytes, { path, expect });
   const fields = new Fields(bytes, separator, start);
@@ -48,7 +46,16 @@ function readSheetSync(path: string, { expect, rows: most = Infinity }: SheetOpt
   return { text, header: trim(header), rows: rows.map(trim), decimal };
 }
 
-/** Reads a sample sheet, a panel or the top of a longer table. Blank columns are left out. */
+/** Reads a sample sheet, a panel or the top of a longer table. */
 export function readSheet(path: string, options: SheetOptions = {}): Promise<Sheet> {
-  return Promise.try(() => readSheetSync(path, options));
+  return Promise.try(() => {
+    using file = new ByteFile(path);
+    let head = file.peek(0, (options.rows ?? Infinity) <= 1000 ? HEAD : file.size);
+    // Up to the end of a line, and in UTF-16 of its second byte.
+    const end = head.lastIndexOf(10) + 1;
+    if (head.length < file.size && end) {
+      head = head.subarray(0, end + +(head[end] === 0 && end % 2));
+    }
+    return parseSheet(decodeText(head, path), { ...options, path });
+  });
 }

@@ -2,7 +2,7 @@
 
 import { InputError } from "../errors.ts";
 import type { Table } from "../values.ts";
-import { readBytes } from "./bytes.ts";
+import { readBytes, truncated } from "./bytes.ts";
 import { checkQuotes, dialectOf, foldName, tooManyFields } from "./dialect.ts";
 import { Fields } from "./fields.ts";
 import { toUtf8 } from "./text.ts";
@@ -67,7 +67,7 @@ function readRows(fields: Fields, { path, decimal, columns }: Body) {
   const width = columns.length;
   const late = new Set<number>();
   const doubts = new Map<number, { at: number; text: string }>();
-  let rows = 0, room = 0;
+  let rows = 0, room = 0, ragged = false;
   while (!fields.done) {
     if (rows === room) {
       // The rows so far tell roughly how many the file has.
@@ -100,6 +100,10 @@ function readRows(fields: Fields, { path, decimal, columns }: Body) {
       column++;
     } while (!fields.last);
     if (blank) continue;
+    if (column < width && fields.at > fields.bytes.length && rows > 0 && !ragged) {
+      throw truncated(path, `its last line has ${column} of ${width} fields and no line end`);
+    }
+    ragged ||= column < width;
     for (; column < width; column++) {
       columns[column][rows] = Array.isArray(columns[column]) ? "" : NaN;
     }

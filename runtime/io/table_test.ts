@@ -31,7 +31,7 @@ const SAVED: Record<string, string | Uint8Array> = {
   "with a title, empty rows and columns": `Cells,,,\n\n${CLEAN.replaceAll("\n", ",\n,,,\n")}`,
   "with R's row names": '"","sample","x","note"\n"1","001",1.5,"µm"\n"2","002",-20.25,""\n',
   "in a Markdown fence": `\`\`\`csv\n${CLEAN}\`\`\`\n`,
-  "with a short last row and a typeset minus": "sample,x,note\n001,1.5,µm\n002,−20.25",
+  "with a short last row and a typeset minus": "sample,x,note\n001,1.5,µm\n002,−20.25\n",
 };
 
 for (const [how, content] of Object.entries(SAVED)) {
@@ -57,6 +57,7 @@ Deno.test("thousands separators are dropped when they cannot be decimal marks", 
 Deno.test("a malformed table is refused with its line", async () => {
   await rejects(read("a,b\n1,2\n1,2\n3,4,5\n"), /line 4: `5` lies beyond the header's 2 columns/);
   await rejects(read('a,b\n1,"two\n'), /line 2: a double quote opens and never closes/);
+  await rejects(read("a,b\n1,2\n3"), /is truncated: its last line has 1 of 2 fields/);
   await rejects(read("a,a\n1,2\n"), /two columns named `a`/);
   await rejects(read("\n\n"), /is empty/);
   await rejects(read(Uint8Array.of(97, 10, 0xcc, 0xee, 0xe7, 0xe3)), /line 2: .* code page/);

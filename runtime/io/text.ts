@@ -45,9 +45,11 @@ const NOT_ASCII =
 /** Windows-1252, but for what is valid UTF-8: files put together from two sources mix them. */
 function decodeLegacy(bytes: Uint8Array, path: string): string {
   const text = Buffer.from(bytes).toString("latin1");
-  // Western words never have so many accents in a row; Cyrillic, Greek and Asian ones do.
+  // Western words never have so many accents in a row; Cyrillic, Greek and Asian ones do. In a
+  // comment that does no harm.
   for (const { 0: run, index } of text.matchAll(/[\x80-\xff]{4,}/g)) {
-    if (isUtf8(Buffer.from(run, "latin1"))) continue;
+    const before = text.slice(text.lastIndexOf("\n", index) + 1, index);
+    if (isUtf8(Buffer.from(run, "latin1")) || /^\s*;|(^|\s)#/.test(before)) continue;
     const line = text.slice(0, index).split("\n").length;
     throw new InputError(
       `${path}, line ${line}: the text is in a code page that cannot be told from the file`,
