@@ -136,6 +136,12 @@ const functions: Record<string, Declaration> = {
     ],
     result: "image",
   },
+  study_extreme: {
+    help: "The darkest or the brightest pixel of an image in all samples.",
+    parameters: [IMAGE, choice("which", "max min", "Which.")],
+    scope: "study",
+    result: "number",
+  },
   divide_by: {
     help: "An image over a number, or over its own darkest or brightest pixel.",
     parameters: [
@@ -164,7 +170,7 @@ const functions: Record<string, Declaration> = {
     result: "image",
   },
   blur: {
-    help: "Removes details up to a diameter, without reading pixels outside the mask.",
+    help: "Removes details up to a diameter.",
     parameters: [
       IMAGE,
       {
@@ -175,9 +181,13 @@ const functions: Record<string, Declaration> = {
       },
       choice(
         "method",
-        "gaussian median disc mean quadratic quadratic_unclipped",
-        "A local average or median, the mean of the whole image, or a fitted surface.",
+        "gaussian median disc edges mean quadratic quadratic_unclipped",
+        "A local average or median, one that keeps edges, the whole image's mean, or a fitted surface.",
       ),
+      {
+        ...preset("contrast", 0.1, "For `edges`: the step of intensity that counts as one."),
+        above: 0,
+      },
       WITHIN,
     ],
     result: "image",
@@ -349,8 +359,8 @@ const functions: Record<string, Declaration> = {
       },
       choice(
         "remove",
-        "layers spurs contacts",
-        "Outer layers, loose ends, or where objects touch.",
+        "layers spurs contacts flesh",
+        "Outer layers, loose ends, where objects touch, or all but the skeleton.",
       ),
       preset("fill_holes", false, "Fill holes first, so that a ring can shrink to a point."),
     ],

@@ -77,7 +77,7 @@ function radii(region: Region): number[] {
 }
 
 /** The least and, exclusive, the greatest column and row of each label. */
-function boxesOf(objects: Labels): Int32Array[] {
+export function boxesOf(objects: Labels): Int32Array[] {
   const { ids, owner, start, length } = runsOf(objects);
   const width = objects.shape[1];
   const [left, top, right, bottom] = [0, 0, 0, 0].map(() => new Int32Array(lastLabel(objects)));

@@ -1,9 +1,18 @@
 /** Smoothing other than by a Gaussian. */
 
+import { InputError } from "../errors.ts";
 import { median as footprintMedian } from "../image/median.ts";
 import { select } from "../image/percentile.ts";
 import type { Mask } from "../values.ts";
-import { type Floats, floatsLike, type Plane, quickOrder, sorted, valuesWithin } from "./floats.ts";
+import {
+  extremes,
+  type Floats,
+  floatsLike,
+  type Plane,
+  quickOrder,
+  sorted,
+  valuesWithin,
+} from "./floats.ts";
 
 /** The upper median of a square padded with zeros. An even one reaches further up and to the left. */
 export function squareMedian(image: Plane, side: number): Plane {
@@ -168,4 +177,47 @@ export async function quadraticFit(
     return clip ? Math.min(1, Math.max(0, value)) : value;
   });
   return { shape, data: surface };
+}
+
+/**
+ * A mean over the pixels that are near in place and in value, with zeros beyond the image. The
+ * weights by place are those of scikit-image 0.18, which reads their table with too short a stride.
+ */
+export function bilateral(
+  image: Plane,
+  { sigma, contrast }: { sigma: number; contrast: number },
+): Plane {
+  const { shape, shape: [height, width], data } = image;
+  const [low, high] = extremes(data);
+  if (low === high) return image;
+  if (low < 0) {
+    throw new InputError(`smoothing that keeps edges needs pixels of at least 0, not ${low}`);
+  }
+  const bins = 10000;
+  const byValue = new Float64Array(bins).map((_, bin) =>
+    Math.exp(-0.5 * (bin * high / bins / contrast) ** 2)
+  );
+  const reach = Math.max(2, Math.ceil(3 * sigma));
+  const side = 2 * reach + 1;
+  const byPlace = new Float64Array(side * side).map((_, at) => {
+    const [dy, dx] = [Math.floor(at / (side + 1)) - reach - 1, at % (side + 1) - reach - 1];
+    return Math.exp(-0.5 * (dy * dy + dx * dx) / sigma ** 2);
+  });
+  const means = new Float32Array(data.length).map((_, i) => {
+    const [y, x] = [Math.floor(i / width), i % width];
+    let total = 0;
+    let weights = 0;
+    for (let row = y - reach, at = 0; row <= y + reach; row++) {
+      for (let column = x - reach; column <= x + reach; column++) {
+        const inside = row >= 0 && row < height && column >= 0 && column < width;
+        const value = inside ? data[row * width + column] : 0;
+        const weight = byPlace[at++] *
+          byValue[Math.min(bins - 1, Math.abs(value - data[i]) * (bins / high) | 0)];
+        total += value * weight;
+        weights += weight;
+      }
+    }
+    return total / weights;
+  });
+  return { shape, data: means };
 }

@@ -1,6 +1,6 @@
 import { FEATURE_GROUPS, type FeatureGroup } from "../../compiler/operations/cellprofiler.ts";
 import { runsOf } from "../cells/runs.ts";
-import type { Implementations } from "../engine/step.ts";
+import type { Implementations, PerSample, StudyContext } from "../engine/step.ts";
 import { InputError } from "../errors.ts";
 import { gaussianInPlace } from "../image/gaussian.ts";
 import type { Cells, Image, Labels, Mask, Measure, Population, Table } from "../values.ts";
@@ -29,7 +29,8 @@ import { type Features, lastLabel } from "./intensity.ts";
 import { primaryObjects, type PrimaryOptions } from "./primary.ts";
 import { grow, secondaryObjects, type SecondaryOptions, tertiaryObjects } from "./secondary.ts";
 import { bestLabels, bestLabelsOnce, renumber, rimLabels, type Segmented } from "./select.ts";
-import { discMean, octagonMedian, quadraticFit, squareMedian } from "./smoothing.ts";
+import { skeleton } from "./skeleton.ts";
+import { bilateral, discMean, octagonMedian, quadraticFit, squareMedian } from "./smoothing.ts";
 import { divideTouching, removeSpurs, shrink } from "./thin.ts";
 import { writeImage, writeSheets } from "./writers.ts";
 
@@ -105,6 +106,7 @@ const objectSteps: Implementations = {
     const { objects, rounds, remove } = args;
     checkPlanes(objects);
     if (remove === "contacts") return divideTouching(objects);
+    if (remove === "flesh") return skeleton(objects);
     const thin = (labels: Labels) =>
       (remove === "spurs" ? removeSpurs : shrink)(
         args.fill_holes ? fillEnclosed(labels) : labels,
@@ -183,6 +185,13 @@ const imageSteps: Implementations = {
   },
   stretch: (args: Source & { low?: number; high?: number; to: number[] }) =>
     stretch(sourceOf(args), args),
+  study_extreme(
+    args: { image: PerSample<Image>; which: "min" | "max" },
+    { samples }: StudyContext,
+  ) {
+    const ends = samples.flatMap((_, sample) => extremes(planeOf(args.image(sample)).data));
+    return extremes(Float64Array.from(ends))[+(args.which === "max")];
+  },
   divide_by(args: Source & { divisor: number | "min" | "max"; gain?: number }) {
     const { divisor, gain } = args;
     const image = sourceOf(args);
@@ -201,7 +210,7 @@ const imageSteps: Implementations = {
     checkPlanes(args.red, args.green, args.blue);
     return hsv([args.red, args.green, args.blue], args.part);
   },
-  blur(args: Source & { diameter?: number; method: string }) {
+  blur(args: Source & { diameter?: number; method: string; contrast: number }) {
     const image = sourceOf(args);
     const { shape, data } = image;
     const { method, within, diameter = Math.min(30, Math.max(1, (shape[0] + shape[1]) / 80)) } =
@@ -209,6 +218,9 @@ const imageSteps: Implementations = {
     const radius = diameter / 2 + 1;
     if (method === "median") return octagonMedian(image, { radius: Math.floor(radius), within });
     if (method === "disc") return discMean(image, { radius, within });
+    if (method === "edges") {
+      return bilateral(image, { sigma: diameter / 2.35, contrast: args.contrast });
+    }
     if (method === "mean") {
       return { shape, data: new Float32Array(data.length).fill(mean(valuesWithin(data, within))) };
     }

@@ -1,15 +1,15 @@
-/** NumPy's legacy random numbers for seed 0, with which declumping breaks ties. */
+/** NumPy's legacy random numbers for seed 0, with which ties are broken. */
 
 const SIZE = 624;
 
-/** Successive numbers in [0, 1), of 53 bits, from the Mersenne Twister MT19937. */
-export function uniformStream(): () => number {
+/** Successive 32 bits from the Mersenne Twister MT19937. */
+function wordStream(): () => number {
   const state = new Int32Array(SIZE);
   for (let i = 1; i < SIZE; i++) {
     state[i] = Math.imul(1812433253, state[i - 1] ^ state[i - 1] >>> 30) + i;
   }
   let at = 0;
-  const word = () => {
+  return () => {
     const next = at + 1 === SIZE ? 0 : at + 1;
     const joined = state[at] & 0x80000000 | state[next] & 0x7fffffff;
     let bits = state[(at + 397) % SIZE] ^ joined >>> 1 ^ -(joined & 1) & 0x9908b0df;
@@ -20,7 +20,24 @@ export function uniformStream(): () => number {
     bits ^= bits << 15 & 0xefc60000;
     return bits ^ bits >>> 18;
   };
+}
+
+/** Successive numbers in [0, 1), of 53 bits. */
+export function uniformStream(): () => number {
+  const word = wordStream();
   return () => ((word() >>> 5) * 2 ** 26 + (word() >>> 6)) / 2 ** 53;
+}
+
+/** The numbers below `count`, shuffled from the last down. */
+export function shuffledIndices(count: number): Int32Array {
+  const word = wordStream();
+  const indices = new Int32Array(count).map((_, i) => i);
+  for (let i = count - 1; i > 0; i--) {
+    let j: number;
+    do j = word() & -1 >>> Math.clz32(i); while (j > i);
+    [indices[i], indices[j]] = [indices[j], indices[i]];
+  }
+  return indices;
 }
 
 /** The first `count` standard normal draws, by Marsaglia's polar method. */

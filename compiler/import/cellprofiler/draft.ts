@@ -41,6 +41,8 @@ export interface ObjectSet {
 /** The images that LoadData offers. */
 export interface Inputs {
   readonly names: readonly string[];
+  /** The samples fall into groups, within which "all images" has its meaning. */
+  readonly grouped?: boolean;
   /** How many channels an image has, in the sample where it has most; NaN if no file can be read. */
   channels(name: string): number;
   /** An expression for one channel from 0, or else the grey image, on a scale of 0 to 1. */

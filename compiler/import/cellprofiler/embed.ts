@@ -7,6 +7,7 @@ import type { Lowering } from "../../lowering.ts";
 import type { StepRef } from "../../plan/schema.ts";
 import { call, Draft } from "./draft.ts";
 import { exportedColumns, lowerColumns, numberColumn } from "./export.ts";
+import { measureExpression } from "./measure.ts";
 import { loadDataOf, lowerModules, report } from "./modules.ts";
 import { parsePipeline } from "./parse.ts";
 import type { SavedImage } from "./save.ts";
@@ -31,6 +32,8 @@ export interface EmbeddedSheet {
   columns: string[];
   /** The pipeline asks for the metadata columns too. */
   metadata: boolean;
+  /** An expression for one of the columns, about each of the objects. */
+  measure(column: string): string | undefined;
   /** Adds the steps for a table of `ObjectNumber` and the columns; row `i` is label `i + 1`. */
   table(lowering: Lowering): StepRef | undefined;
 }
@@ -55,6 +58,7 @@ export function embedPipeline(source: Source, options: EmbedOptions): EmbeddedPi
   }
   const draft = new Draft({
     names: [...images.keys()],
+    grouped: true,
     channels: () => 1,
     load: (name) =>
       call("unit_scale", [images.get(name)], { full_scale: fullScale, shift_signed: !rescales }),
@@ -72,6 +76,10 @@ export function embedPipeline(source: Source, options: EmbedOptions): EmbeddedPi
           metadata,
           objects: { text: draft.objectSets.get(owner)!.value, span },
           columns: columns.map(({ name }) => name),
+          measure(column) {
+            const feature = columns.find(({ name }) => name === column)?.feature;
+            return feature && measureExpression(feature);
+          },
           table: (lowering) => lowerColumns([numberColumn(draft, owner), ...columns], lowering),
         };
       })

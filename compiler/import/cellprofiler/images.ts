@@ -155,16 +155,18 @@ export function imageMath(given: Settings, draft: Draft): void {
 }
 
 /** The range that RescaleIntensity starts from; an end that is left out is the image's own. */
-function sourceRange(settings: Settings): { low?: number; high?: number } {
-  const ownLow = settings.choice(3, { "Custom": false, "Minimum for each image": true });
-  const ownHigh = settings.choice(4, { "Custom": false, "Maximum for each image": true });
-  if (ownLow || ownHigh) {
-    return {
-      low: ownLow ? undefined : settings.number(5),
-      high: ownHigh ? undefined : settings.number(6),
-    };
-  }
-  const [low, high] = settings.range(7);
+function sourceRange(settings: Settings, { image, draft }: { image: string; draft: Draft }) {
+  const [low, high] = [["Minimum", "min"], ["Maximum", "max"]].map(([word, which], k) =>
+    settings.choice<() => number | string | undefined>(3 + k, {
+      "Custom": () =>
+        settings.text(4 - k) === "Custom" ? settings.range(7)[k] : settings.number(5 + k),
+      [`${word} for each image`]: () => undefined,
+      [`${word} of all images`]: () => {
+        if (draft.inputs.grouped) settings.unsupported(3 + k, "it needs LoadData without grouping");
+        return call("study_extreme", [image, `"${which}"`]);
+      },
+    })()
+  );
   return { low, high };
 }
 
@@ -177,9 +179,9 @@ export function rescaleIntensity(settings: Settings, draft: Draft): void {
   const value = settings.choice(2, {
     "Stretch each image to use the full intensity range": () => stretch(),
     "Choose specific values to be reset to the full intensity range": () =>
-      stretch(sourceRange(settings)),
+      stretch(sourceRange(settings, { image, draft })),
     "Choose specific values to be reset to a custom range": () =>
-      stretch({ ...sourceRange(settings), to: settings.range(8) }),
+      stretch({ ...sourceRange(settings, { image, draft }), to: settings.range(8) }),
     "Divide by the image's minimum": () => divide('"min"', { within }),
     "Divide by the image's maximum": () => divide('"max"', { within }),
     "Divide each image by the same value": () => divide(settings.number(10)),
@@ -203,14 +205,16 @@ export function smooth(settings: Settings, draft: Draft): void {
     "Gaussian Filter": "gaussian",
     "Median Filter": "median",
     "Circular Average Filter": "disc",
+    "Smooth Keeping Edges": "edges",
     "Smooth to Average": "mean",
     "Fit Polynomial": "quadratic",
   });
   const local = method !== "mean" && method !== "quadratic";
   if (method === "quadratic" && !settings.flag(6)) method = "quadratic_unclipped";
+  const contrast = method === "edges" ? settings.number(5) : undefined;
   const diameter = local && !settings.flag(3) ? settings.number(4) : undefined;
   draft.addImage(settings.at(1), {
-    value: call("blur", [image], { diameter, method, within }),
+    value: call("blur", [image], { diameter, method, contrast, within }),
     within,
   });
 }

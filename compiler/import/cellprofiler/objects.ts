@@ -117,6 +117,7 @@ export function expandOrShrinkObjects(settings: Settings, draft: Draft): void {
       thin(settings.number(3), { fill_holes: settings.flag(4) }),
     "Shrink objects to a point": () => thin(undefined, { fill_holes: settings.flag(4) }),
     "Add partial dividing lines between objects": () => thin(undefined, { remove: "contacts" }),
+    "Skeletonize each object": () => thin(undefined, { remove: "flesh" }),
     "Remove spurs": () => thin(settings.number(3), { remove: "spurs" }),
   })();
   addObjects(draft, settings.at(1), { value, flat: true });

@@ -15,12 +15,14 @@ function channelCount({ header, frame }: Stored): number {
 /** A sample gets only the channels that the pipeline loads. */
 export class LoadedImages implements Inputs {
   readonly names: readonly string[];
+  readonly grouped: boolean;
   readonly #sets: readonly ImageSet[];
   readonly #settings: Settings;
   readonly #used = new Map<string, { name: string; channel?: number }>();
 
   constructor(sets: readonly ImageSet[], settings: Settings) {
     this.names = [...sets[0].images.keys()];
+    this.grouped = sets.some(({ facts }) => facts.get("Group_Number") !== "1");
     this.#sets = sets;
     this.#settings = settings;
   }

@@ -17,7 +17,9 @@ export class Refusal extends Error {
   }
 }
 
-const NUMBER = /^\s*[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*$/i;
+function isNumber(text: string): boolean {
+  return /^[-+.\de]+$/i.test(text.trim()) && Number.isFinite(Number(text));
+}
 
 export class Settings {
   readonly module: Text;
@@ -89,7 +91,7 @@ export class Settings {
 
   number(index: number): number {
     const text = this.text(index);
-    if (NUMBER.test(text) && Number.isFinite(Number(text))) return Number(text);
+    if (isNumber(text)) return Number(text);
     this.refuse(index, { problem: "but should be a number" });
   }
 
@@ -102,7 +104,7 @@ export class Settings {
 
   range(index: number): [number, number] {
     const ends = this.text(index).replace(/^\(|\)$/g, "").split(",");
-    if (ends.length === 2 && ends.every((end) => NUMBER.test(end))) return [+ends[0], +ends[1]];
+    if (ends.length === 2 && ends.every(isNumber)) return [+ends[0], +ends[1]];
     this.refuse(index, { problem: "but should be two numbers, as `0,1`" });
   }
 
