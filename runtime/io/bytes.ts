@@ -75,6 +75,8 @@ export function swapBytes(bytes: Uint8Array, width: number): void {
 /** An open file. */
 export class ByteFile implements Disposable {
   readonly size: number;
+  /** Differs for another file, and after this one has changed. */
+  readonly stamp: string;
   readonly #file: Deno.FsFile;
 
   constructor(readonly path: string) {
@@ -82,6 +84,7 @@ export class ByteFile implements Disposable {
       const info = Deno.statSync(path);
       if (info.isDirectory) throw new Deno.errors.IsADirectory();
       this.size = info.size;
+      this.stamp = [path, info.size, info.ino, info.mtime?.getTime()].join();
       this.#file = Deno.openSync(path);
     } catch (error) {
       throw unreadable(path, error);

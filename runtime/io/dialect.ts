@@ -36,12 +36,17 @@ function sampleRows(fields: Fields): Row[] {
   return rows;
 }
 
-const filled = ({ texts }: Row) => texts.filter(Boolean).length;
+/** R and pandas leave the heading of their row names empty, so the first field always counts. */
+const filled = ({ texts }: Row) => texts.filter((text, at) => text || at === 0).length;
 
 /** The first row that is no title, and how well the rows from there on make a table. */
 function findHeader(rows: readonly Row[], expect: ReadonlySet<string>) {
-  const known = rows.map(({ texts }) => texts.filter((text) => expect.has(foldName(text))).length);
-  const mostKnown = Math.max(0, ...known.slice(0, 20));
+  const known = rows.slice(0, 20).map(({ texts }, at) =>
+    at > 0 && texts.some((text) => NUMBER.test(text))
+      ? 0
+      : texts.filter((text) => expect.has(foldName(text))).length
+  );
+  const mostKnown = Math.max(...known);
   const usual = rows.map(filled).sort((a, b) => a - b)[rows.length >> 1];
   const isHeader = (row: Row, at: number) =>
     filled(row) >= Math.min(usual, Math.max(2, usual * 0.6)) &&

@@ -38,8 +38,17 @@ function positionsIn(tail: Uint8Array, { separator, mark, columns, x }: Layout) 
   return positions;
 }
 
+type Text = Pick<ByteFile, "path" | "size" | "peek">;
+
+/** Up to `length` bytes from `offset`, ending with a line. */
+function wholeLines(text: Text, { offset, length }: { offset: number; length: number }) {
+  const bytes = text.peek(offset, length);
+  if (offset + bytes.length === text.size) return bytes;
+  return bytes.subarray(0, bytes.lastIndexOf(10) + 1 || bytes.lastIndexOf(13) + 1 || length);
+}
+
 /** The size, from the last lines: the end of the last row but one gives the width. */
-function measure(text: Pick<ByteFile, "path" | "size" | "peek">, layout: Layout) {
+function measure(text: Text, layout: Layout) {
   for (let length = 1 << 18;; length *= 4) {
     const tail = text.peek(Math.max(0, text.size - length), length);
     const positions = positionsIn(tail, layout);
@@ -63,8 +72,8 @@ export function openImcText(file: ByteFile): StoredArray {
   const text = wide
     ? { path, size: wide.length, peek: (at: number, n: number) => wide.subarray(at, at + n) }
     : file;
-  const top = text.peek(0, 1 << 16);
-  const head = toUtf8(top.subarray(0, top.lastIndexOf(10) + 1 || top.length), path);
+  const top = wholeLines(text, { offset: 0, length: 1 << 16 });
+  const head = toUtf8(top, path);
   const { separator, decimal, start } = dialectOf(head, { path, expect: ["x", "y", "z"] });
   const headings = new Fields(head, separator, start).row();
   while (headings.at(-1) === "") headings.pop();
@@ -85,15 +94,20 @@ export function openImcText(file: ByteFile): StoredArray {
 
   function decode(): Float32Array {
     checkLimit(path, "pixels to hold at once", area * channels.length);
-    checkLimit(path, "bytes to decode at once", text.size);
-    const fields = new Fields(wide ?? toUtf8(file.read(0, file.size), path), separator, start);
-    fields.row();
     const planes = new Float32Array(area * channels.length);
-    const fault = (cause: string) => damaged(path, `line ${fields.lineAt(fields.start)} ${cause}`);
     const values = new Float64Array(layout.columns);
+    let [fields, offset] = [new Fields(head, separator, start), top.length];
+    let line = fields.lineAt(start);
+    fields.row();
+    const fault = (cause: string) => damaged(path, `line ${line} ${cause}`);
     for (let pixel = 0; pixel < area;) {
-      if (fields.done) throw damaged(path, `it has ${pixel} of its ${area} pixels`);
+      if (fields.done) {
+        if (offset >= text.size) throw damaged(path, `it has ${pixel} of its ${area} pixels`);
+        fields = new Fields(wholeLines(text, { offset, length: 1 << 20 }), separator);
+        offset += fields.bytes.length;
+      }
       const count = fields.numbers(values, layout.mark);
+      line++;
       if (count === 0) continue;
       if (count !== values.length) throw fault(`has ${count} fields, not ${values.length}`);
       if (values[x + 1] * width + values[x] !== pixel) {

@@ -3,13 +3,15 @@
 import { Buffer } from "node:buffer";
 import type { Acquisition } from "../../compiler/plan/files.ts";
 import { InputError } from "../errors.ts";
-import { type ByteFile, damaged, viewOf } from "./bytes.ts";
+import { type ByteFile, bytesOf, damaged, viewOf } from "./bytes.ts";
 import { checkLimit } from "./limits.ts";
-import { decodedOnce, type StoredArray, type StoredChannel } from "./stored.ts";
+import { copyRun, gather, type StoredArray, type StoredChannel } from "./stored.ts";
 import { children, type Element, numberOf, parseXml, textOf } from "./xml.ts";
 
 /** Each record starts with X, Y and Z. */
 const POSITIONS = 3;
+/** The most values to hold decoded, unless one channel has more. */
+const HELD = 1 << 26;
 
 function readIndex(file: ByteFile): Element {
   const [open, close] = ["<MCDSchema", "</MCDSchema>"].map((tag) => Buffer.from(tag, "utf16le"));
@@ -69,6 +71,14 @@ function measure(file: ByteFile, scan: Pick<Scan, "name" | "element" | "channels
   return { ...empty, width, height, state: "cut", note };
 }
 
+/** A slide has many acquisitions, opened one after another, and its index takes long to parse. */
+let latest: { stamp: string; scans: Scan[] } | undefined;
+
+function scansOf(file: ByteFile): Scan[] {
+  if (latest?.stamp !== file.stamp) latest = { stamp: file.stamp, scans: readScans(file) };
+  return latest.scans;
+}
+
 function readScans(file: ByteFile): Scan[] {
   const index = readIndex(file);
   const order = (element: Element) => numberOf(element, "OrderNumber") ?? 0;
@@ -88,12 +98,12 @@ function readScans(file: ByteFile): Scan[] {
 }
 
 export function listMcd(file: ByteFile): Acquisition[] {
-  return readScans(file).map(({ name, state, note }) => ({ name, state, ...note && { note } }));
+  return scansOf(file).map(({ name, state, note }) => ({ name, state, ...note && { note } }));
 }
 
 /** Opens an acquisition; the default is the first that has pixels. */
 export function openMcd(file: ByteFile, acquisition?: string): StoredArray {
-  const scans = readScans(file);
+  const scans = scansOf(file);
   const scan = acquisition === undefined
     ? scans.find(({ height }) => height > 0) ?? scans[0]
     : scans.find(({ name }) => name === acquisition);
@@ -111,20 +121,20 @@ export function openMcd(file: ByteFile, acquisition?: string): StoredArray {
   }
   const [area, record] = [width * height, POSITIONS + channels.length];
 
-  /** Sorts the records into planes a block at a time, which keeps both in the cache. */
-  function decode(): Float32Array {
-    checkLimit(file.path, "pixels to hold at once", area * channels.length);
-    const planes = new Float32Array(area * channels.length);
+  const batch = Math.max(1, Math.floor(HELD / area));
+  let held: { from: number; planes: Float32Array } | undefined;
+
+  /** Sorts a batch of channels into planes, a block at a time, which stays in the CPU's cache. */
+  function decode(from: number): Float32Array {
+    checkLimit(file.path, "pixels to hold at once", area);
+    const wanted = Math.min(batch, channels.length - from);
+    const planes = new Float32Array(area * wanted);
     const block = new Float32Array(1024 * record);
     for (let first = 0; first < area; first += 1024) {
       const count = Math.min(1024, area - first);
-      file.readInto(
-        new Uint8Array(block.buffer, 0, count * record * 4),
-        start + first * record * 4,
-      );
-      for (let channel = 0; channel < channels.length; channel++) {
-        const [from, to] = [POSITIONS + channel, channel * area + first];
-        for (let at = 0; at < count; at++) planes[to + at] = block[from + at * record];
+      file.readInto(bytesOf(block.subarray(0, count * record)), start + first * record * 4);
+      for (let at = 0; at < wanted; at++) {
+        copyRun(block, POSITIONS + from + at, record, planes, at * area + first, count);
       }
     }
     return planes;
@@ -139,6 +149,14 @@ export function openMcd(file: ByteFile, acquisition?: string): StoredArray {
     channels,
     calibration: x && y ? { x, y, unit: "µm" } : undefined,
     note,
-    read: decodedOnce(decode, [area, width, 1]),
+    read({ start: [channel, ...corner], shape }) {
+      const from = channel - channel % batch;
+      if (held?.from !== from) held = { from, planes: decode(from) };
+      return gather(held.planes, {
+        start: [channel - from, ...corner],
+        shape,
+        strides: [area, width, 1],
+      });
+    },
   };
 }

@@ -49,6 +49,11 @@ Deno.test("a column is numbers unless some field is text", async () => {
   });
 });
 
+Deno.test("a row of data is not taken for the header", async () => {
+  deepStrictEqual(await read(",kind\n0,T\n1,B\n"), { kind: ["T", "B"] });
+  deepStrictEqual(await read("n,kind\n1,x\n", { expect: ["x"] }), { n: [1], kind: ["x"] });
+});
+
 Deno.test("thousands separators are dropped when they cannot be decimal marks", async () => {
   deepStrictEqual(await read("a;b\n1.234,5;1 000\n0,5;2\n"), { a: [1234.5, 0.5], b: [1000, 2] });
   await rejects(read('a,b\n1,2\n"1,234",3\n'), /line 3: `1,234` could be 1234 or 1.234/);
