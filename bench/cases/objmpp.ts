@@ -51,8 +51,10 @@ async function takeResult({ ini }: Case): Promise<{ count: number; sum: number }
 
 /** `search` is the detection step alone, in a fresh process: it includes compiling the hot code. */
 async function ours(run: Case) {
-  const cost = await measure(script("cli.ts", "run", run.ini, "--no-cache", "--no-report"));
-  const record = JSON.parse(Deno.readTextFileSync(join(dirname(run.ini), "results", "run.json")));
+  const out = join(dirname(run.ini), "results");
+  const command = script("cli.ts", "run", run.ini, "--out", out, "--no-cache", "--no-report");
+  const cost = await measure(command);
+  const record = JSON.parse(Deno.readTextFileSync(join(out, "run.json")));
   const { seconds } = record.steps.find(({ section }: { section: string }) =>
     section === "objects"
   );
