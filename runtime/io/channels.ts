@@ -33,20 +33,19 @@ function pixelSizeOf({ x, y, z, unit }: Calibration): PixelSize | undefined {
 
 /** One of T, C, Z, Y and X for each axis, or `-` for one of length 1 that has no meaning. */
 function rolesOf({ axes, roles = axes, shape }: StoredArray, planesAreChannels: boolean): string[] {
-  const lastIsShortest = shape[2] < shape[0] && shape[2] < shape[1];
-  if (planesAreChannels && roles === "QYX" && lastIsShortest) return [..."YXC"];
   const found = [...roles.replaceAll("S", "C")].map((role, axis) =>
     shape[axis] === 1 && !"YX".includes(role) ? "-" : role
   );
   const unknown = found.flatMap((role, axis) => "TCZYX-".includes(role) ? [] : [axis]);
-  const free = [...planesAreChannels ? "CZT" : "ZCT"].filter((role) => !found.includes(role));
+  const free = [..."ZCT"].filter((role) => !found.includes(role));
   // From the fastest axis; but of two that are planes and channels, the shorter is the channels.
   unknown.reverse();
   if (unknown.length > 1 && free.includes("Z") && free.includes("C")) {
     free.splice(0, 2, ...shape[unknown[0]] > shape[unknown[1]] ? "ZC" : "CZ");
   }
   unknown.forEach((axis, at) => found[axis] = free[at] ?? "?");
-  return found;
+  if (!planesAreChannels || found.includes("C")) return found;
+  return found.map((role) => role === "Z" ? "C" : role);
 }
 
 /** ITU-R 601 luma. Integers round half to even, as NumPy does. */

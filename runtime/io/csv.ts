@@ -42,7 +42,9 @@ function writerOf(column: Column | undefined, options: CsvOptions): (row: number
   return (row) => {
     const value = column[row];
     if (value - value !== 0) return value > 0 ? "Inf" : value < 0 ? "-Inf" : missing;
-    return `${digits && !Number.isInteger(value) ? Number(value.toPrecision(digits)) : value}`;
+    const text = `${value}`;
+    if (!digits || text.length <= digits || Number.isInteger(value)) return text;
+    return `${Number(value.toPrecision(digits))}`;
   };
 }
 

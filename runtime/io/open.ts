@@ -16,7 +16,7 @@ export const IMAGE_EXTENSION =
 export interface OpenOptions {
   /** In an MCD file, the acquisition's name; in an `.npz` file, the array's. */
   acquisition?: string;
-  /** Take a stack that does not name its axes for channels, not for planes. */
+  /** Take the planes of a stack that has one channel for channels. */
   planesAreChannels?: boolean;
 }
 

@@ -82,10 +82,11 @@ Deno.test("gray is the rounded luma of red, green and blue", async () => {
   strictEqual(data[0], Math.round(0.587 * 31 + 0.114 * 62));
 });
 
-Deno.test("a stack that does not name its axes can be taken for channels", async () => {
-  using file = await openImage(fixture("pages.tif"), { planesAreChannels: true });
-  deepStrictEqual([file.header.shape, file.header.channels.length], [[18, 21], 4]);
-  strictEqual((await file.read({ channel: 2 })).data[0], 62);
+Deno.test("the planes of a stack can be taken for channels", async () => {
+  const stack = { shape: [3, 1, 2], data: Uint8Array.of(1, 2, 3, 4, 5, 6) };
+  using folder = scratch({ "a.tif": encodeTiff(stack) });
+  const image = await readImage(folder.path("a.tif"), { planesAreChannels: true, channel: 2 });
+  deepStrictEqual(image, { shape: [1, 2], data: Uint8Array.of(5, 6) });
 });
 
 function omeFile(blocks: string): Uint8Array {

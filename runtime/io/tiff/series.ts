@@ -107,7 +107,7 @@ export function imagejSeries(directories: readonly Directory[], description: str
     : resolutionOf(first);
 
   // Bio-Formats labels slices by position, as `c:1/3 z:1/37 - name`, which names no channel.
-  const names = sliceLabels(first).slice(0, axes === "I" ? shape[0] : channelCount);
+  const names = sliceLabels(first).slice(0, channelCount);
   const named = names.length > 1 && new Set(names).size === names.length &&
     !names.some((name) => /^[czt]:\d/.test(name));
   return {
