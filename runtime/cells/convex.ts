@@ -49,13 +49,27 @@ export class ConvexHull {
 
   /** The greatest distance between the midpoints of sides of the hull's pixels. */
   diameter(spacing: Spacing): number {
-    const points = this.#corners();
-    let most = 0;
-    for (let p = 3; p < points.length; p += 3) {
-      for (let q = 0; q < p; q += 3) {
-        const x = points[p] - points[q], y = (points[p + 1] - points[q + 1]) * spacing.y;
-        const z = (points[p + 2] - points[q + 2]) * spacing.z;
-        most = Math.max(most, x * x + y * y + z * z);
+    const { width, height, depth } = this.#region, points = this.#corners();
+    const radii: number[] = [], { y: dy, z: dz } = spacing;
+    const apart = (p: number, x: number, y: number, z: number) => {
+      x -= points[p], y = (y - points[p + 1]) * dy, z = (z - points[p + 2]) * dz;
+      return x * x + y * y + z * z;
+    };
+    let outermost = 0, most = 0;
+    for (let p = 0; p < points.length; p += 3) {
+      radii.push(Math.sqrt(apart(p, width - 1, height - 1, depth - 1)));
+      if (radii[p / 3] > radii[outermost]) outermost = p / 3;
+    }
+    // From the outermost on: a corner too near the middle cannot end a longer line than the best.
+    for (let turn = 0; turn < radii.length; turn++) {
+      const q = 3 * ((outermost + turn) % radii.length),
+        x = points[q],
+        y = points[q + 1],
+        z = points[q + 2];
+      if ((radii[q / 3] + radii[outermost]) ** 2 < most) continue;
+      for (let p = 0; p < points.length; p += 3) {
+        const square = apart(p, x, y, z);
+        if (square > most) most = square;
       }
     }
     return Math.sqrt(most) / 2;
@@ -108,17 +122,26 @@ export class ConvexHull {
           points.push(sign * chain[at + 1], chain[at], 2 * plane);
         }
         for (let at = solid ? this.#trace(ends, plane, 0) - 2 : -1; at >= 0; at -= 2) {
-          const x = sign * chain[at + 1];
-          points.push(x, chain[at], 2 * plane - 1, x, chain[at], 2 * plane + 1);
+          const x = sign * chain[at + 1], y = chain[at];
+          for (let step = -1; step <= 1; step += 2) {
+            if (!this.#holds(x / 2, y / 2, plane + step)) points.push(x, y, 2 * plane + step);
+          }
         }
       }
     }
     return points;
   }
 
+  /** Whether a pixel lies between the ends of its row. A side that faces such a pixel is no corner. */
+  #holds(x: number, y: number, z: number): boolean {
+    const { depth, height } = this.#region, row = z * height + y;
+    return z >= 0 && z < depth && this.#left[row] <= x && x <= -this.#right[row];
+  }
+
   #fillSolid(): void {
-    const { depth, height, width } = this.#region, faces = hullFaces(this.#corners());
+    const { depth, height, width } = this.#region, all = hullFaces(this.#corners());
     for (let z = 0, row = 0; z < depth; z++) {
+      const faces = all.filter(({ front, back }) => front <= 2 * z && 2 * z <= back);
       for (let y = 0; y < height; y++, row++) {
         let low = 0, high = width - 1;
         for (let f = 0; f < faces.length && low <= high; f++) {

@@ -47,17 +47,15 @@ export class Intensities {
 
   /** One of the statistics asked for, by object, once every row was added. */
   result(statistic: Statistic): Measure {
-    const { area } = this.#runs, totals = this.#totals, result = new Float64Array(area.length);
-    for (let k = 0; k < area.length; k++) {
-      const sum = totals[3 * k];
-      if (Number.isNaN(sum)) result[k] = NaN;
-      else if (statistic === "mean") result[k] = sum / area[k];
-      else if (statistic === "sum") result[k] = sum;
-      else if (statistic === "min") result[k] = 0 - totals[3 * k + 1];
-      else if (statistic === "max") result[k] = totals[3 * k + 2];
-      else result[k] = statistic === "sd" ? this.#deviation(k) : this.#median(k);
-    }
-    return result;
+    const { area } = this.#runs, totals = this.#totals;
+    if (statistic === "min") return column(totals, 1, -1);
+    if (statistic === "max") return column(totals, 2, 1);
+    const sums = column(totals, 0, 1);
+    if (statistic === "sum") return sums;
+    if (statistic === "mean") return divide(sums, area);
+    return sums.map((sum, k) =>
+      Number.isNaN(sum) ? NaN : statistic === "sd" ? this.#deviation(k) : this.#median(k)
+    );
   }
 
   #deviation(k: number): number {
@@ -69,6 +67,20 @@ export class Intensities {
     const end = this.#cursor![k];
     return medianInPlace(this.#values!, end - this.#runs.area[k], end);
   }
+}
+
+/** One of each object's three totals. A NaN pixel shows only in the sum. */
+function column(totals: Float64Array, which: number, sign: number): Measure {
+  const values = new Float64Array(totals.length / 3);
+  for (let k = 0; k < values.length; k++) {
+    values[k] = Number.isNaN(totals[3 * k]) ? NaN : 0 + sign * totals[3 * k + which];
+  }
+  return values;
+}
+
+function divide(sums: Measure, area: Measure): Measure {
+  for (let k = 0; k < sums.length; k++) sums[k] /= area[k];
+  return sums;
 }
 
 /** Offsets from a value of the object keep the precision that raw squares lose on a bright ground. */

@@ -53,6 +53,7 @@ export function croftonPerimeter(region: Region): number {
 
 /** Pieces less holes, or in 3D pieces less tunnels plus cavities. Pixels join at their corners. */
 export function eulerNumber(region: Region): number {
+  if (!region.solid) return flatEulerNumber(region);
   const map = region.bitmap(), { rowStep: row, planeStep: plane, size } = region;
   // Corners less edges plus faces of the union of two planes, each counted at its last pixel.
   const flat = (front: number, back: number) => {
@@ -66,9 +67,20 @@ export function eulerNumber(region: Region): number {
     }
     return total;
   };
-  if (!region.solid) return flat(0, 0);
   let total = 0;
   for (let at = plane; at < size; at += plane) total += flat(at - plane, at) - flat(at, at);
+  return total;
+}
+
+/** The runs, less the pairs of runs that touch. */
+function flatEulerNumber({ runs, used, width }: Region): number {
+  const row = width + 2, startOf = (at: number) => runs[at + 1] * row + runs[at + 2];
+  let total = used / 4;
+  for (let at = 0, above = 0; at < used; at += 4) {
+    const from = startOf(at) - row, to = from + runs[at + 3];
+    while (startOf(above) + runs[above + 3] < from) above += 4;
+    for (let other = above; startOf(other) <= to; other += 4) total--;
+  }
   return total;
 }
 

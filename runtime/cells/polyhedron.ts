@@ -6,6 +6,9 @@ export interface HalfSpace {
   y: number;
   z: number;
   offset: number;
+  /** The least and greatest Z of the face that it bounds. */
+  front: number;
+  back: number;
 }
 
 interface Face extends HalfSpace {
@@ -29,34 +32,50 @@ export function hullFaces(points: readonly number[]): HalfSpace[] {
     return x !== 0 || y !== 0 || z !== 0;
   })!;
   // The two sides of a triangle are a hull that the first point off its plane blows up.
-  let faces = [faceThrough(points, [0, b, c]), faceThrough(points, [0, c, b])];
+  const faces = [faceThrough(points, [0, b, c]), faceThrough(points, [0, c, b])], open = [...faces];
   share(all, faces);
-  for (let open; (open = faces.find((face) => face.beyond.length > 0));) {
-    let apex = open.beyond[0];
-    for (const p of open.beyond) if (height(open, p) > height(open, apex)) apex = p;
-    const kept: Face[] = [], edges = new Set<number>(), loose: number[] = [];
-    for (const face of faces) {
-      if (height(face, apex) <= 0) {
-        kept.push(face);
-        continue;
-      }
-      for (const p of face.beyond) loose.push(p);
-      for (let side = 0; side < 3; side++) {
-        const from = face.corners[side], to = face.corners[(side + 1) % 3];
-        if (!edges.delete(to * points.length + from)) edges.add(from * points.length + to);
-      }
-    }
-    const cone: Face[] = [];
-    for (const edge of edges) {
-      cone.push(
-        faceThrough(points, [Math.floor(edge / points.length), edge % points.length, apex]),
-      );
-    }
+  for (const face of open) {
+    if (face.beyond.length === 0) continue;
+    let apex = face.beyond[0];
+    for (const p of face.beyond) if (height(face, p) > height(face, apex)) apex = p;
+    const first = faces.length === 2, seen = takeSeen(faces, points.slice(apex, apex + 3));
+    const cone = horizon(seen).map(([from, to]) => faceThrough(points, [from, to, apex]));
     // Points in the plane of the first triangle were beyond neither of its sides.
-    share(faces.length === 2 ? all : loose, cone);
-    faces = kept.concat(cone);
+    if (first) share(all, cone);
+    for (const gone of seen) {
+      if (!first) share(gone.beyond, cone);
+      gone.beyond = [];
+    }
+    for (const added of cone) faces.push(added), open.push(added);
   }
   return faces;
+}
+
+/** Removes the faces that a point is beyond, and gives them. */
+function takeSeen(faces: Face[], [x, y, z]: number[]): Face[] {
+  const seen: Face[] = [];
+  for (let f = faces.length - 1; f >= 0; f--) {
+    const face = faces[f];
+    if (face.x * x + face.y * y + face.z * z <= face.offset) continue;
+    seen.push(face);
+    faces[f] = faces[faces.length - 1];
+    faces.pop();
+  }
+  return seen;
+}
+
+/** The edges that belong to only one of some faces. */
+function horizon(faces: readonly Face[]): [number, number][] {
+  const edges: [number, number][] = [];
+  for (const { corners } of faces) {
+    for (let side = 0; side < 3; side++) {
+      const from = corners[side], to = corners[(side + 1) % 3];
+      const twin = edges.findIndex((edge) => edge[0] === to && edge[1] === from);
+      if (twin < 0) edges.push([from, to]);
+      else edges[twin] = edges[edges.length - 1], edges.pop();
+    }
+  }
+  return edges;
 }
 
 function faceThrough(points: readonly number[], corners: Face["corners"]): Face {
@@ -64,5 +83,6 @@ function faceThrough(points: readonly number[], corners: Face["corners"]): Face 
   const ux = points[b] - ax, uy = points[b + 1] - ay, uz = points[b + 2] - az;
   const vx = points[c] - ax, vy = points[c + 1] - ay, vz = points[c + 2] - az;
   const x = uy * vz - uz * vy, y = uz * vx - ux * vz, z = ux * vy - uy * vx;
-  return { x, y, z, offset: x * ax + y * ay + z * az, corners, beyond: [] };
+  const front = az + Math.min(0, uz, vz), back = az + Math.max(0, uz, vz);
+  return { x, y, z, offset: x * ax + y * ay + z * az, front, back, corners, beyond: [] };
 }

@@ -10,25 +10,32 @@ import { lowerBound, RunBuilder, type Runs, runsByObject, runsOf } from "./runs.
  */
 export function parentsOf(parents: Labels, children: Labels): Int32Array {
   const runs = runsOf(children), { ids } = runsOf(parents), { first, order } = runsByObject(runs);
-  const found = new Int32Array(runs.ids.length), shared = new Map<number, number>();
-  for (let child = 0; child < found.length; child++) {
-    const own = order.subarray(first[child], first[child + 1]);
-    shared.clear();
-    for (const run of own) {
-      for (let i = runs.start[run], end = i + runs.length[run]; i < end;) {
-        const label = parents.data[i], from = i;
-        do i++; while (i < end && parents.data[i] === label);
-        if (label !== 0) shared.set(label, (shared.get(label) ?? 0) + i - from);
+  const found = new Int32Array(runs.ids.length), { data } = parents;
+  // The pixels that the child in hand shares with each parent.
+  const shared = new Uint32Array(ids.length), met: number[] = [];
+  for (let child = 0, parent = 0; child < found.length; child++) {
+    for (let k = first[child]; k < first[child + 1]; k++) {
+      for (let i = runs.start[order[k]], end = i + runs.length[order[k]]; i < end;) {
+        const label = data[i], from = i;
+        do i++; while (i < end && data[i] === label);
+        if (label === 0) continue;
+        if (ids[parent] !== label) parent = lowerBound(ids, label);
+        if (shared[parent] === 0) met.push(parent);
+        shared[parent] += i - from;
       }
     }
-    let best = 0, most = 0;
-    for (const [label, pixels] of shared) {
-      if (pixels > most || (pixels === most && label < best)) best = label, most = pixels;
+    let best = -1;
+    for (let most = 0; met.length > 0;) {
+      const other = met.pop()!;
+      if (shared[other] > most || (shared[other] === most && other < best)) {
+        best = other, most = shared[other];
+      }
+      shared[other] = 0;
     }
-    if (best === 0 && own.some((run) => touchesNamesake(parents, runs, run))) {
-      best = runs.ids[child];
+    for (let k = first[child]; best < 0 && k < first[child + 1]; k++) {
+      if (touchesNamesake(parents, runs, order[k])) best = lowerBound(ids, runs.ids[child]);
     }
-    found[child] = best === 0 ? -1 : lowerBound(ids, best);
+    found[child] = best;
   }
   return found;
 }

@@ -6,26 +6,29 @@ import type { Pixels } from "../values.ts";
 export function medianInPlace(values: Pixels, from = 0, to: number = values.length): number {
   if (to <= from) return NaN;
   const middle = from + ((to - from) >>> 1);
-  let low = from, high = to - 1;
-  for (let rounds = 0; low < high; rounds++) {
+  for (let low = from, high = to, rounds = 0; high - low > 1; rounds++) {
     // Only an order that defeats the choice of pivot gets this far.
     if (rounds === 64) {
-      values.subarray(low, high + 1).sort();
+      values.subarray(low, high).sort();
       break;
     }
-    const a = values[low], b = values[middle], c = values[high];
+    const a = values[low], b = values[middle], c = values[high - 1];
     const pivot = a < b ? (b < c ? b : a < c ? c : a) : a < c ? a : b < c ? c : b;
-    let i = low, j = high;
-    while (i <= j) {
-      while (values[i] < pivot) i++;
-      while (values[j] > pivot) j--;
-      if (i > j) break;
-      const held = values[i];
-      values[i++] = values[j];
-      values[j--] = held;
+    // Every value is swapped and the comparison is only added, so no branch is mispredicted.
+    let cut = low;
+    for (let i = low; i < high; i++) {
+      const value = values[i];
+      values[i] = values[cut], values[cut] = value;
+      cut += +(value < pivot);
     }
-    if (j < middle) low = i;
-    if (middle < i) high = j;
+    if (cut === low) {
+      for (let i = low; i < high; i++) {
+        if (values[i] === pivot) values[i] = values[cut], values[cut++] = pivot;
+      }
+      if (middle < cut) break;
+    }
+    if (middle < cut) high = cut;
+    else low = cut;
   }
   if ((to - from) % 2 === 1) return values[middle];
   let below = values[from];

@@ -128,6 +128,6 @@ function countLinks(
 ) {
   for (let i = 0, at = 0; i < codes.length; i++) {
     const row = codes[i] * side;
-    for (const end = first[i + 1]; at < end; at++) counts[row + codes[neighbours[at]]]++;
+    for (const end = first[i + 1] | 0; at < end; at++) counts[row + codes[neighbours[at]]]++;
   }
 }

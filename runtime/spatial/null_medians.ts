@@ -128,7 +128,8 @@ function closePairs(layout: Layout, most: number): Pairs | undefined {
   }
   const cells = new Uint32Array(2 * count), squares = new Float64Array(count);
   for (let slot = 0, pair = 0; slot < index.length; slot++) {
-    for (let k = grid.around(slot) - 1; k >= 0 && grid.found[k] > slot; k--) {
+    for (let k = grid.around(slot) - 1; k >= 0; k--) {
+      if (grid.found[k] <= slot) continue;
       cells[2 * pair] = index[slot];
       cells[2 * pair + 1] = index[grid.found[k]];
       squares[pair++] = grid.squares[k];

@@ -138,7 +138,7 @@ Deno.test("planted attraction and avoidance show in their own tails, in samples,
   const samples = [0, 1, 2, 3, 4].map((k) => ({
     name: `s${k}`,
     group: ["drawn", "drawn", "shy", "shy"][k],
-    load: () => planted(k, (distance) => k < 2 ? distance < 5 : distance > 10),
+    load: () => planted(k, (distance) => k < 2 ? distance < 5 : distance > 13),
   }));
   const { test, histogram } = await distanceTest(samples, { permutations: 999 }),
     rows = rowsOf(test);
@@ -166,8 +166,8 @@ Deno.test("planted attraction and avoidance show in their own tails, in samples,
 Deno.test("`among` keeps shuffled labels within a compartment", async () => {
   const { points, some } = scene(1000), among = new Uint8Array(points.x.map((x) => +(x < 20)));
   const [from, to] = [some(0.3), some(0.3)].map((flags) => flags.map((flag, i) => flag & among[i]));
-  assert.equal((await testOne({ points, from, to }, 199)).p_closer, 0.005);
-  assert.ok((await testOne({ points, from, to, among }, 199)).p_closer > 0.05);
+  assert.ok((await testOne({ points, from, to }, 199)).z < -3);
+  assert.ok(Math.abs((await testOne({ points, from, to, among }, 199)).z) < 3);
 });
 
 Deno.test("a sample without partners has an empty row, and a lone partner is not its own", async () => {

@@ -29,7 +29,8 @@ export function ripley(
     { coordinates, axes } = grid;
   const limits = Float64Array.from(usable, squareOf), sums = new Float64Array(limits.length);
   for (let slot = 0; slot < cells && limits.length > 0; slot++) {
-    for (let k = grid.around(slot) - 1; k >= 0 && grid.found[k] > slot; k--) {
+    for (let k = grid.around(slot) - 1; k >= 0; k--) {
+      if (grid.found[k] <= slot) continue;
       // The part of the box in which a pair with this offset can be seen.
       let room = 1;
       for (let axis = 0; axis < axes; axis++) {
