@@ -27,6 +27,13 @@ const functions: Operation[] = [
     result: "image",
   },
   {
+    name: "nonzero",
+    call: "nonzero",
+    help: "The pixels that are neither 0 nor missing; faster than `!= 0` on 16-bit images.",
+    parameters: [IMAGE],
+    result: "mask",
+  },
+  {
     name: "labels_by_sample",
     call: "labels_by_sample",
     help: "As `labels`, for files whose names follow no pattern.",

@@ -50,7 +50,10 @@ export async function writeImages(
   { sample, output }: SampleContext,
 ): Promise<void> {
   const { images, labels, ome } = args;
-  const bytes = encodeTiff(ome ? images : images[0], { compress: false });
+  const options = { name: sample.name, channels: labels, compress: false };
+  const bytes = ome
+    ? (await import("../export/ome_tiff.ts")).encodeOmeTiff(images, options)
+    : encodeTiff(images[0], options);
   await output.write(imagePath(args, [sample.name, labels[0]]), bytes);
 }
 

@@ -7,7 +7,7 @@ import { rowsWith } from "./columns.ts";
 import * as images from "./image_files.ts";
 import { heterotypicRows, homotypicRows, poolCells } from "./interactions.ts";
 import * as permutations from "./permutations.ts";
-import { normalizeToUint16, toInt16 } from "./pixels.ts";
+import { nonzero, normalizeToUint16, toInt16 } from "./pixels.ts";
 import * as statistics from "./statistics.ts";
 import * as tables from "./table_files.ts";
 import { tradeTest, writeTrades } from "./trades.ts";
@@ -41,6 +41,7 @@ function normalize({ image }: { image: Image }, { warn }: SampleContext): Image 
 export const steps: Implementations = {
   round_int16: round,
   normalize_uint16: normalize,
+  nonzero: ({ image }: { image: Image }) => nonzero(image),
   labels_by_sample: (args: BySample, context: SampleContext) =>
     readLabels(ownFile(args, context), context),
   read_image_by_sample: (args: BySample, context: SampleContext) =>

@@ -18,7 +18,7 @@ export function masksOf(study: Study, images: Images): Masks {
   const use = (label: string): string => {
     if (!masks.has(label)) {
       masks.set(label, study.claim(`${label}_positive`));
-      add(masks.get(label)!, `${quoteName(images.get(label)!)} != 0`);
+      add(masks.get(label)!, `nonzero(${quoteName(images.get(label)!)})`);
     }
     return masks.get(label)!;
   };

@@ -26,6 +26,7 @@ const ORDER = [
   "clusters",
   "aggregates",
   "distances",
+  "output",
 ];
 
 export const importSimpli: Importer = async (source, context) => {
@@ -68,6 +69,9 @@ export const importSimpli: Importer = async (source, context) => {
       "the config names no samples",
       "set `params.sample_metadata_file`",
     );
+  }
+  if (!settings.runs("visualization")) {
+    study.section("output", { span: settings.spanOf("skip_visualization") })("overlays", "false");
   }
   if (problems.errors > errors) return { sections: [] };
 

@@ -41,7 +41,7 @@ const SHAPES: Readonly<Record<string, string>> = {
 };
 
 /** SIMPLI measures the transposed mask, so its angles start from the other axis. */
-const ORIENTATION = "ifelse(orientation < 0, -pi / 2, pi / 2) - orientation";
+const ORIENTATION = "ifelse(orientation < 0, -pi, pi) / 2 - orientation";
 
 async function cellProfiler(study: Study, images: Images): Promise<Segmentation | undefined> {
   const pipeline = await pipelineOf(study, { step: "cp_segmentation", images });
