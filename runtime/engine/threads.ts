@@ -1,7 +1,7 @@
 /** A pool of workers that run exported functions on shared memory. */
 
 import { InputError } from "../errors.ts";
-import type { Reply, Request } from "./worker.ts";
+import { type Reply, type Request, WORKER } from "./worker.ts";
 
 /** A function that its module exports under its own name, so that a worker can find it. */
 export interface Task<Input, Result> {
@@ -63,7 +63,7 @@ export class Threads implements Disposable {
   }
 
   #start(index: number): Lane {
-    const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+    const worker = new Worker(WORKER.url, { type: "module", name: WORKER.name });
     const waiting: Lane["waiting"] = new Map();
     worker.onmessage = ({ data }: MessageEvent<Reply>) => {
       const caller = waiting.get(data.id)!;

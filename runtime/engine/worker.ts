@@ -15,15 +15,16 @@ export interface Reply {
   fault?: { input: boolean; message: string; hint?: string };
 }
 
-const port = self as unknown as {
+/** Where a worker starts. It is imported, not named by path, so that packaging finds this module. */
+export const WORKER = { url: import.meta.url, name: "cellplan" };
+
+const port = globalThis as unknown as {
+  name?: string;
   onmessage(event: MessageEvent<Request>): void;
   postMessage(reply: Reply): void;
 };
 
-// A worker that closes says nothing to its owner, who would wait for ever; one that throws does.
-globalThis.close = () => reportError(new Error("it was told to exit"));
-
-port.onmessage = async ({ data: { id, module, name, input } }) => {
+async function answer({ id, module, name, input }: Request): Promise<void> {
   try {
     port.postMessage({ id, result: await (await import(module))[name](input) });
   } catch (error) {
@@ -35,4 +36,10 @@ port.onmessage = async ({ data: { id, module, name, input } }) => {
       };
     port.postMessage({ id, fault });
   }
-};
+}
+
+if (port.name === WORKER.name) {
+  port.onmessage = ({ data }) => answer(data);
+  // A worker that closes says nothing to its owner, who would wait for ever; one that throws does.
+  globalThis.close = () => reportError(new Error("it was told to exit"));
+}
