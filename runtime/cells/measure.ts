@@ -1,4 +1,7 @@
-/** Measuring the cells of a label image. */
+/**
+ * Measuring the cells of a label image. Its pixels are read once for all these functions, so do not
+ * change them between calls.
+ */
 
 import type { PixelSize } from "../../compiler/plan/schema.ts";
 import { checkShapes } from "../image/grid.ts";
@@ -38,7 +41,7 @@ export function locateCells(labels: Labels): Cells {
   return centroids(runsOf(labels));
 }
 
-/** Statistics of an image in each cell, by name. Labels are read once, however many images follow. */
+/** Statistics of an image in each cell, by name. The labels are read once, and must not change later. */
 export function measureIntensities(
   labels: Labels,
   { image, statistics, part, ids = runsOf(labels).ids }: IntensityOptions,

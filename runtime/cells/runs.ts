@@ -146,10 +146,13 @@ export function runsByObject({ ids, owner }: Runs): { first: Uint32Array; order:
 export function inOrderOf(wanted: Uint32Array, ids: Uint32Array): (values: Measure) => Measure {
   if (wanted === ids) return (values) => values;
   const objects = new Int32Array(wanted.length);
+  let same = wanted.length === ids.length;
   for (let i = 0; i < wanted.length; i++) {
     const k = ids[i] === wanted[i] ? i : lowerBound(ids, wanted[i]);
     objects[i] = ids[k] === wanted[i] ? k : -1;
+    same &&= objects[i] === i;
   }
+  if (same) return (values) => values;
   return (values) => {
     const ordered = new Float64Array(objects.length);
     for (let i = 0; i < objects.length; i++) ordered[i] = objects[i] < 0 ? NaN : values[objects[i]];
@@ -172,5 +175,5 @@ export function centroids({ shape, ids, area, owner, start, length }: Runs): Cel
     z[k] += pixels * plane;
   }
   for (let k = 0; k < ids.length; k++) x[k] /= area[k], y[k] /= area[k], z[k] /= area[k];
-  return shape.length === 3 ? { id: ids, x, y, z } : { id: ids, x, y };
+  return { id: ids.slice(), x, y, ...shape.length === 3 && { z } };
 }

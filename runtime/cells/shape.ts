@@ -103,7 +103,7 @@ export function shapesOf(
     if (Object.hasOwn(FEATURES, name)) return FEATURES[name];
     throw new RangeError(`"${name}" is no shape feature: use ${Object.keys(FEATURES).join(", ")}`);
   });
-  if (features.every((name) => name === "area")) return features.map(() => runs.area);
+  if (features.every((name) => name === "area")) return features.map(() => runs.area.slice());
   const region = new Region(runs), ellipse = new Ellipse(), hull = new ConvexHull(region);
   const parts = { region, ellipse, hull, spacing };
   const needsEllipse = chosen.some(({ needs }) => needs === "ellipse");

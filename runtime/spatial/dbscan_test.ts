@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { dbscan, type DbscanOptions } from "./dbscan.ts";
 import type { Points } from "./points.ts";
-import { apart, listed, scene, scenes } from "./testing.ts";
+import { apart, listed, scene, scenes } from "./scenes_testing.ts";
 
 /** The rules as they are stated, comparing every cell with every other. */
 function plainly(points: Points, { population, reach, minCells, method }: Required<DbscanOptions>) {

@@ -94,31 +94,36 @@ export class Dealer {
    * is -1 if the pairs ran out first.
    */
   middles(first: number): Int32Array {
-    const { measured, rest } = this.#deck, table = this.#table, bytes = this.#bytes;
+    const { rest } = this.#deck, table = this.#table;
     for (let bit = 0; bit < 32; bit++) {
       this.#deal(first + bit, 32);
       stack(HAND, table, table + bit * ROW, rest);
     }
     transpose(table, this.#pairs);
-    const lowerRank = (measured + 1) >> 1, upperRank = (measured >> 1) + 1;
     const seen = new Int32Array(LANES), middles = new Int32Array(2 * LANES).fill(-1);
     for (let from = 0, open = LANES; from < this.#pairCount && open > 0; from += STRETCH) {
       const length = Math.min(STRETCH, this.#pairCount - from);
       meet(table, this.#pairs + 8 * from, this.#pairs + 8 * (from + length), HITS);
       tally(HITS, HITS + length * ROW, TALLY);
-      for (let lane = 0; lane < LANES; lane++) {
-        let count = seen[lane];
-        seen[lane] += bytes[TALLY + 16 * (lane & 7) + (lane >> 3)];
-        if (seen[lane] < lowerRank || count >= upperRank) continue;
-        for (let k = 0; count < upperRank && k < 2 * length; k++) {
-          const hit = (bytes[HITS + 16 * k + (lane >> 3)] >> (lane & 7)) & 1;
-          count += hit;
-          if (count === lowerRank && hit === 1) middles[2 * lane] = from + (k >> 1);
-          if (count === upperRank) middles[2 * lane + 1] = from + (k >> 1), open--;
-        }
-      }
+      open -= this.#advance(seen, middles, from);
     }
     return middles;
+  }
+
+  /** Adds the stretch that starts at pair `from` to the distances `seen`; gives how many shuffles end. */
+  #advance(seen: Int32Array, middles: Int32Array, from: number): number {
+    const { measured } = this.#deck, bytes = this.#bytes;
+    const lowerRank = (measured + 1) >> 1, upperRank = (measured >> 1) + 1;
+    let ended = 0;
+    for (let lane = 0; lane < LANES; lane++) {
+      const before = seen[lane], after = seen[lane] += bytes[TALLY + 16 * (lane & 7) + (lane >> 3)];
+      if (after < lowerRank || before >= upperRank) continue;
+      if (before < lowerRank) middles[2 * lane] = from + pairOfHit(bytes, lane, lowerRank - before);
+      if (after < upperRank) continue;
+      middles[2 * lane + 1] = from + pairOfHit(bytes, lane, upperRank - before);
+      ended++;
+    }
+    return ended;
   }
 
   /**
@@ -142,4 +147,11 @@ export class Dealer {
       }
     }
   }
+}
+
+/** Which pair of the stretch gave a shuffle its `rank`-th distance there. */
+function pairOfHit(bytes: Uint8Array, lane: number, rank: number): number {
+  let hit = 0;
+  for (; rank > 0; hit++) rank -= (bytes[HITS + 16 * hit + (lane >> 3)] >> (lane & 7)) & 1;
+  return (hit - 1) >> 1;
 }

@@ -5,7 +5,7 @@ import { neighbourEnrichment } from "./enrichment.ts";
 import { countNeighbours, neighbourGraph, neighbourShares } from "./graph.ts";
 import { assignCentres, findCentres } from "./recurring.ts";
 import { ripley } from "./ripley.ts";
-import { apart, listed, scene, scenes } from "./testing.ts";
+import { apart, listed, scene, scenes } from "./scenes_testing.ts";
 
 Deno.test("graphs and counts of neighbours match a comparison of all pairs", async () => {
   for (const { points, some } of scenes(200)) {

@@ -168,7 +168,9 @@ function frameOf({ x, y, z }: Points, members: Uint32Array, reach: number): Fram
     origin[axis] = some.sort()[trimmed];
     sizes[axis] = Math.min(1.02 * (some[taken - 1 - trimmed] - origin[axis]), 1e300);
   });
-  for (let all = 2; all <= count; all *= 2) {
+  // A grid without a reach only orders its points, which fewer boxes do faster.
+  const most = reach > 0 ? 2 * count : count / 4;
+  for (let all = 2; all <= most && Math.max(...sizes) > reach; all *= 2) {
     const widest = sizes.indexOf(Math.max(...sizes));
     sizes[widest] /= 2;
     boxes[widest] *= 2;

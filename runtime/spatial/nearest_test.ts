@@ -4,7 +4,7 @@ import { noGpu } from "../../tests/support.ts";
 import { directCompute } from "../engine/compute.ts";
 import { Threads } from "../engine/threads.ts";
 import { distanceToMask, nearestCells } from "./nearest.ts";
-import { apart, listed, scene, scenes } from "./testing.ts";
+import { apart, listed, scene, scenes } from "./scenes_testing.ts";
 
 Deno.test("nearestCells finds what a comparison of all pairs finds, ties and self matches too", async () => {
   for (const { points, some } of scenes(500)) {

@@ -12,9 +12,9 @@ import {
   type Layout,
   type Pairs,
   readMiddles,
-  searchPieces,
+  SEARCH_TASK,
   type ShuffleJob,
-  walkPieces,
+  WALK_TASK,
 } from "./shuffle.ts";
 
 /** The cells of one sample, and the labels to shuffle. */
@@ -33,7 +33,6 @@ export interface Labelled {
 const DEAL = 3e-10, STEP = 1e-10, PAIR = 2e-7, SEARCH = 2e-7;
 /** Each takes 40 bytes while they are sorted. */
 const MOST_PAIRS = 6e6;
-const SHUFFLE = new URL("./shuffle.ts", import.meta.url).href;
 
 /** Shuffles `first` to `first + count - 1` of the stream `key`. Some cell must have a partner. */
 export async function nullMedians(
@@ -48,7 +47,7 @@ export async function nullMedians(
   if (pairs) await walk({ ...job, pairs }, compute);
   const left: number[] = [];
   for (let k = 0; k < count; k++) if (Number.isNaN(job.medians[k])) left.push(k);
-  await shareOut({ module: SHUFFLE, run: searchPieces }, {
+  await shareOut(SEARCH_TASK, {
     input: { ...job, left },
     pieces: left.length,
     seconds: left.length * searching,
@@ -65,7 +64,7 @@ function walk(job: ShuffleJob & { pairs: Pairs }, compute: Compute): Promise<voi
     cpuSeconds: seconds,
     async cpu() {
       const pieces = Math.ceil(count / LANES);
-      await shareOut({ module: SHUFFLE, run: walkPieces }, {
+      await shareOut(WALK_TASK, {
         input: job,
         pieces,
         seconds,

@@ -9,7 +9,7 @@ import { Dealer, deckOf } from "./dealer.ts";
 import { type Labelled, layOut, nullMedians } from "./null_medians.ts";
 import { distanceTest } from "./permutation.ts";
 import { distancesOf } from "./shuffle.ts";
-import { apart, listed, scene, scenes } from "./testing.ts";
+import { apart, listed, scene, scenes } from "./scenes_testing.ts";
 
 function rowsOf(table: Table): Record<string, number>[] {
   return Array.from(

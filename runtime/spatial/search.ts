@@ -40,7 +40,7 @@ export async function nearestPoints(points: Points, query: Query): Promise<Int32
   const { from, to, targets = points, self, k, compute } = query, count = from.length;
   if (count === 0 || to.length === 0) return new Int32Array(count * k).fill(-1);
   // Searching in the order of a grid keeps the tree in the cache and its branches predictable.
-  const { slot, index, coordinates, axes } = new Grid(points, { members: from, reach: 0 });
+  const grid = new Grid(points, { members: from, reach: 0 });
   const job: Job = {
     tree: buildTree(targets, to, true),
     places: sharedArray(Float64Array, 3 * count),
@@ -48,10 +48,9 @@ export async function nearestPoints(points: Points, query: Query): Promise<Int32
     k,
     found: sharedArray(Int32Array, count * k),
   };
-  for (let s = 0; s < count; s++) {
-    for (let axis = 0; axis < axes; axis++) job.places[3 * s + axis] = coordinates[axes * s + axis];
-    job.skip[s] = self ? -1 : index[s];
-  }
+  copyPlaces(grid, job);
+  if (self) job.skip.fill(-1);
+  else job.skip.set(grid.index);
   const seconds = count * (1 + k) * 1e-7;
   const cpu = async () => {
     const task = { module: import.meta.url, run: searchPieces };
@@ -59,12 +58,23 @@ export async function nearestPoints(points: Points, query: Query): Promise<Int32
   };
   if (k > 1) await cpu();
   else await compute.either({ cpuSeconds: seconds, cpu, gpu: (gpu) => searchOnGpu(gpu, job) });
+  return inMembersOrder(grid, job);
+}
 
-  const found = new Int32Array(count * k);
-  for (let m = 0; m < count; m++) {
-    for (let rank = 0; rank < k; rank++) found[m * k + rank] = job.found[slot[m] * k + rank];
+function copyPlaces({ coordinates, axes }: Grid, { places }: Job): void {
+  if (axes === 3) return places.set(coordinates);
+  for (let from = 0, to = 0; to < places.length; from += 2, to += 3) {
+    places[to] = coordinates[from];
+    places[to + 1] = coordinates[from + 1];
   }
-  return found;
+}
+
+function inMembersOrder({ slot }: Grid, { found, k }: Job): Int32Array {
+  const ordered = new Int32Array(found.length);
+  for (let m = 0; m < slot.length; m++) {
+    for (let rank = 0; rank < k; rank++) ordered[m * k + rank] = found[slot[m] * k + rank];
+  }
+  return ordered;
 }
 
 /** A thread's part of `nearestPoints`. */

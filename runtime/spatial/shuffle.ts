@@ -27,6 +27,9 @@ export interface ShuffleJob {
   medians: Float64Array;
 }
 
+export const WALK_TASK = { module: import.meta.url, run: walkPieces };
+export const SEARCH_TASK = { module: import.meta.url, run: searchPieces };
+
 /** A thread's part of a job, in pieces of `LANES`. It leaves the medians that are out of reach. */
 export function walkPieces(job: ShuffleJob & { pairs: Pairs; pieces: Pieces }): void {
   const dealer = new Dealer(job.layout, job.pairs.cells);
