@@ -98,9 +98,11 @@ export function traceOutlines({ shape: [height, width], data }: Image): Map<numb
 
 /** One object in one plane. */
 export interface Outline {
+  /** Its label. */
   id: number;
   /** From 0; only in 3D. */
   plane?: number;
+  /** Its separate pieces. */
   polygons: Polygon[];
 }
 
