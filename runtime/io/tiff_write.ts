@@ -14,6 +14,8 @@ export interface TiffOptions {
   description?: string;
   /** Written as the resolution. */
   pixelSize?: PixelSize;
+  /** Red, green and blue of up to 256 colours, which 8-bit pixels then index. */
+  palette?: Uint8Array;
   /** Write BigTIFF even if the file is small. */
   big?: boolean;
 }
@@ -62,6 +64,11 @@ function resolution(micrometres: number): Uint32Array {
   const perCm = 1e4 / micrometres;
   const denominator = 10 ** Math.max(0, Math.min(9, Math.floor(Math.log10(4e9 / perCm))));
   return Uint32Array.of(Math.round(perCm * denominator), denominator);
+}
+
+/** All 256 reds, then the greens, then the blues, in 16 bits. */
+function colorMap(palette: Uint8Array): Uint16Array {
+  return new Uint16Array(768).map((_, at) => 257 * (palette[(at & 255) * 3 + (at >> 8)] ?? 0));
 }
 
 /** Cuts pixels into strips, and lays out the file: header, strips, directories. */
@@ -145,7 +152,7 @@ class Writer {
 
   #entries(page: number): Entry[] {
     const { shape, axes, type } = this.image;
-    const { compress = true, pixelSize, description = JSON.stringify({ shape, axes }) } =
+    const { compress = true, pixelSize, palette, description = JSON.stringify({ shape, axes }) } =
       this.options;
     const short = (tag: number, value: number): Entry => [tag, SHORT, Uint16Array.of(value)];
     const long = (tag: number, value: number): Entry => [tag, LONG, Uint32Array.of(value)];
@@ -155,13 +162,14 @@ class Writer {
       long(TAG.rowsPerStrip, this.#rows),
       short(TAG.bits, this.#strip.BYTES_PER_ELEMENT * 8),
       short(TAG.compression, compress ? 8 : 1),
-      short(TAG.photometric, 1),
+      short(TAG.photometric, palette ? 3 : 1),
       short(TAG.samples, 1),
       short(TAG.sampleFormat, "UIF".indexOf(type.name[0]) + 1),
     ];
     if (page === 0) {
       entries.push([TAG.description, ASCII, new TextEncoder().encode(`${description}\0`)]);
     }
+    if (palette) entries.push([TAG.colorMap, SHORT, colorMap(palette)]);
     if (pixelSize) {
       entries.push(
         [TAG.xResolution, RATIONAL, resolution(pixelSize.x)],
