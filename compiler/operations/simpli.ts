@@ -199,6 +199,7 @@ const writers: Operation[] = [
       by_name: "flag?",
       order_of: "path?",
       quote: "flag?",
+      missing: "text?",
     },
   }),
   files("write_simpli_h5ad", {

@@ -30,11 +30,12 @@ export async function writeRows(
     by_name?: boolean;
     order_of?: string;
     quote?: boolean;
+    missing?: string;
   },
   { samples, output }: StudyContext,
 ): Promise<void> {
   const { path, tables, order_of } = args;
-  const options = { digits: DIGITS, quoteText: args.quote };
+  const options = { digits: DIGITS, quoteText: args.quote, missing: args.missing };
   const names = samples.map(({ name }) => name);
   if (path.includes("{sample}")) {
     for (const [sample, name] of names.entries()) {

@@ -38,7 +38,7 @@ function outputName({ text }: Text): string {
 export async function readAreas(study: Study, masks: Masks): Promise<(writers: Writers) => void> {
   const { settings } = study;
   const runs = settings.runs("area");
-  const standIn = runs ? undefined : settings.file("area_measurements_file");
+  const standIn = runs ? undefined : settings.optionalFile("area_measurements_file");
   const listed = runs
     ? await study.rows("area_measurements_metadata", {
       columns: ["marker", "main_marker"],

@@ -56,8 +56,8 @@ export class CellSteps {
         ? undefined
         : settings.file("single_cell_data_file", "cell_type_identification");
     } else if (user) this.file = settings.file("annotated_cell_data_file", user);
-    else {this.file = settings.file("thresholded_cell_data_file") ??
-        settings.file("annotated_cell_data_file") ?? spare;}
+    else {this.file = settings.optionalFile("thresholded_cell_data_file") ??
+        settings.optionalFile("annotated_cell_data_file") ?? spare;}
     const [segmentation] = this.#segmentations;
     this.#objects = segments
       ? segmentation?.objects
@@ -120,7 +120,7 @@ export class CellSteps {
     product.objects = this.#objects && writers.value(this.#objects, "objects");
     const standIn = settings.runs("cell_type_identification")
       ? undefined
-      : settings.file("annotated_cell_data_file");
+      : settings.optionalFile("annotated_cell_data_file");
     const annotated = standIn ? writers.read(standIn) : this.#annotate(writers, segmented);
     if (!annotated) return;
     const families = [

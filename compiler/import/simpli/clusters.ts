@@ -46,7 +46,7 @@ export async function readClustering(
 ): Promise<Clustering> {
   const { settings } = study;
   const runs = settings.runs("cell_clustering");
-  const standIn = runs ? undefined : settings.file("clustered_cell_data_file");
+  const standIn = runs ? undefined : settings.optionalFile("clustered_cell_data_file");
   const rows = !runs && !standIn ? [] : await study.rows("cell_clustering_metadata", {
     columns: ["cell_type", "clustering_markers", "clustering_resolutions"],
     step: runs ? "cell_clustering" : undefined,

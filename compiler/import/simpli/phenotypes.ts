@@ -22,7 +22,7 @@ export interface Thresholding {
 export async function readThresholding(study: Study, cells: CellSteps): Promise<Thresholding> {
   const { settings, problems } = study;
   const runs = settings.runs("cell_thresholding");
-  const standIn = runs ? undefined : settings.file("thresholded_cell_data_file");
+  const standIn = runs ? undefined : settings.optionalFile("thresholded_cell_data_file");
   const rows = !runs && !standIn ? [] : await study.rows("cell_thresholding_metadata", {
     columns: ["cell_type", "population_name", "threshold_expression"],
     optional: ["color", "plotting_markers"],

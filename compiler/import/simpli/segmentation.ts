@@ -195,7 +195,8 @@ export function writeSegmentation(segmentation: Segmentation, writers: Writers):
   const [folder, table] = [`${tool}_Segmentation`, segmentation.table(writers)];
   writers.lowering.step("write_simpli_mask", { tool, objects: writers.value(objects, "objects") });
   writers.lowering.step("write_simpli_mask_list", { tool });
-  writers.write([folder, "{sample}", `{sample}-${tool}-Cells.csv`], { tables: [table] });
-  writers.write([folder, `${tool}-unannotated_cells.csv`], { tables: [table] });
+  const options = { tables: [table], missing: tool === "CellProfiler4" ? "nan" : undefined };
+  writers.write([folder, "{sample}", `{sample}-${tool}-Cells.csv`], options);
+  writers.write([folder, `${tool}-unannotated_cells.csv`], options);
   return table;
 }

@@ -1,6 +1,7 @@
 /** A study's parameters: the config's, then the command line's, with paths made absolute. */
 
 import { dirname, isAbsolute, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import type { Source, Span } from "../../../dsl/source.ts";
 import { closest, didYouMean } from "../../../dsl/suggest.ts";
 import type { Text } from "../../../dsl/syntax.ts";
@@ -85,7 +86,7 @@ const NAMES: readonly string[] = [...FILES, ...VALUES, ...STEPS.map((step) => `s
 const VARIABLE = /\$\{\s*([\w.]+)\s*\}|\$(params\.\w+|\w+)/g;
 const MOST_INCLUDES = 8;
 
-export const isUrl = (path: string): boolean => /^(?:https?|s?ftp|s3|gs|az):\/\//i.test(path);
+const isUrl = (path: string): boolean => /^(?:https?|s?ftp|s3|gs|az):\/\//i.test(path);
 
 /** The parameters of a study. Every reader reports what is wrong, and then gives nothing. */
 export class Settings {
@@ -169,6 +170,17 @@ export class Settings {
     );
   }
 
+  /** A file that the run can do without, such as a stand-in. If it is absent, that is a warning. */
+  optionalFile(name: FileName): Text | undefined {
+    const value = this.text(name);
+    if (!value || this.#places(value).some((place) => this.#context.host.kindOf(place))) {
+      return this.file(name);
+    }
+    const message =
+      `there is no file \`${value.text}\`, so what depends on \`${name}\` is left out`;
+    this.#context.problems.warning(value.span, message);
+  }
+
   /** Finds a file from the launch folder, or else from the folder of the file that names it. */
   existing({ text, span }: Text): Text | undefined {
     const { host, problems } = this.#context;
@@ -180,9 +192,7 @@ export class Settings {
         hint,
       );
     }
-    const path = text.replace(/^file:\/\/(?:\/(?=\/))?/, "");
-    const places = [this.launchDir, dirname(span.source.path), this.#context.folder]
-      .map((folder) => resolve(folder, path));
+    const places = this.#places({ text, span });
     const found = places.find((place) => host.kindOf(place) === "file");
     if (found) return { text: found, span };
     const folder = dirname(places[0]);
@@ -198,6 +208,15 @@ export class Settings {
   /** Where the first of some parameters is set. */
   spanOf(...names: Name[]): Span {
     return names.map((name) => this.#values.get(name)).find(Boolean)?.name.span ?? this.start;
+  }
+
+  #places({ text, span }: Text): string[] {
+    const path = /^file:\/\/\//.test(text) && URL.canParse(text)
+      ? fileURLToPath(text)
+      : text.replaceAll("\\", "/");
+    return [this.launchDir, dirname(span.source.path), this.#context.folder].map((folder) =>
+      resolve(folder, path)
+    );
   }
 
   #read(source: Source, { folder, depth }: { folder: string; depth: number }): void {

@@ -107,7 +107,8 @@ export class Study {
     name: FileName,
     { columns, optional = [], step }: SheetRequest<Column, Optional>,
   ): Promise<Row<Column, Optional>[]> {
-    const file = this.settings.file(name, step);
+    const needed = step || name === "sample_metadata_file";
+    const file = needed ? this.settings.file(name, step) : this.settings.optionalFile(name);
     const read = () => this.host.readSheet(file!.text, { expect: columns });
     const sheet = file && await attempt(this.problems, file.span, read);
     if (!sheet) return [];

@@ -20,15 +20,20 @@ export interface Rows {
 export class Writers {
   readonly lowering: Lowering;
   readonly product: SimpliProduct;
-  readonly #study: Study;
+  readonly study: Study;
 
   constructor(study: Study, lowering: Lowering) {
-    this.#study = study;
+    this.study = study;
     this.lowering = lowering;
     const color = (name: "high" | "mid" | "low", usual: string) =>
       study.settings.text(`${name}_color`)?.text.replace(/^["']|["']$/g, "") ?? usual;
     const [high, mid] = [color("high", "#FF0000"), color("mid", "#FFFFFF")];
     this.product = { colors: { high, mid, low: color("low", "#0000FF") } };
+  }
+
+  /** Some samples have a group, and some have none. */
+  get partlyGrouped(): boolean {
+    return new Set(this.lowering.samples.map(({ group }) => group === undefined)).size === 2;
   }
 
   /** The step of an expression that the recipe's sections have already checked. */
@@ -38,7 +43,7 @@ export class Writers {
 
   /** The step behind one of the recipe's names. */
   named(name: string, type: ValueType): StepRef {
-    return this.value({ text: quoteName(name), span: this.#study.settings.start }, type);
+    return this.value({ text: quoteName(name), span: this.study.settings.start }, type);
   }
 
   /** The parts of what a section made. */
@@ -68,15 +73,14 @@ export class Writers {
   /** Tests the shares between the groups, and writes both to `statistics/`. */
   compare(name: string, shares: StepRef): Compared {
     const values = this.lowering.step("simpli_values", { shares });
-    const tests = this.lowering.step("simpli_tests", { shares, legacy: this.#study.legacy });
+    const tests = this.lowering.step("simpli_tests", { shares, legacy: this.study.legacy });
     this.lowering.step("write_simpli_statistics", { name, values, tests });
-    const groups = new Set(this.lowering.samples.map(({ group }) => group));
-    const ungrouped = groups.delete(undefined);
-    const { differences, legacy } = this.#study;
-    if (groups.size === 2 && name === "area" && ungrouped) {
-      differences.add(NA_IS_NO_GROUP);
+    const { differences, legacy } = this.study;
+    if (new Set(this.lowering.samples.flatMap(({ group }) => group ?? [])).size !== 2) {
+      return { values, tests };
     }
-    if (groups.size === 2 && name !== "area" && !legacy) {
+    if (name === "area" && this.partlyGrouped) differences.add(NA_IS_NO_GROUP);
+    if (name !== "area" && !legacy) {
       differences.add(
         "a sample with no cells of a type, phenotype or cluster counts as 0% in the tests, where SIMPLI drops it (--legacy drops it too)",
       );
