@@ -30,12 +30,20 @@ export function blurWithin(
   }
   const [down, across] = shape
     .map((side) => blur({ shape: [side], data: new Float64Array(side).fill(1) }));
-  for (let y = 0, i = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, i++) {
-      means[i] = blurred[i] / (down[y] * across[x] + Number.EPSILON);
-    }
-  }
+  for (let y = 0; y < height; y++) divideRow(blurred, y * width, down[y], across, means);
   return means;
+}
+
+function divideRow(
+  values: Floats,
+  start: number,
+  weight: number,
+  across: Floats,
+  into: Float64Array,
+): void {
+  for (let x = 0; x < across.length; x++) {
+    into[start + x] = values[start + x] / (weight * across[x] + Number.EPSILON);
+  }
 }
 
 /** The size of Sobel's derivative along rows, with edge pixels repeated. */

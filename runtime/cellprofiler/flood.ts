@@ -13,7 +13,12 @@ class PixelHeap {
   #keys = new Float64Array(2048);
   #pixels = new Int32Array(1024);
 
-  /** The rank of the entry that `pop` gives next. */
+  /** The key of the entry that `pop` gives next. */
+  get firstKey(): number {
+    return this.#keys[0];
+  }
+
+  /** Its rank. */
   get firstRank(): number {
     return this.#keys[1];
   }
@@ -159,42 +164,78 @@ export function propagate(
   image: Plane,
   { seeds, open, weight, limit = Infinity }: Seeds & { weight: number; limit?: number },
 ): Uint32Array {
-  const [height, width] = image.shape;
-  const size = seeds.length;
-  const patches = padded(image);
-  const labels = new Uint32Array(size);
-  const costs = new Float64Array(size).fill(Infinity);
+  const labels = new Uint32Array(seeds.length);
+  const costs = new Float64Array(seeds.length).fill(Infinity);
   const heap = new PixelHeap();
-  for (let i = 0; i < size; i++) {
+  startPaths(heap, seeds, open, costs);
+  const paths = {
+    heap,
+    patches: padded(image),
+    width: image.shape[1],
+    open,
+    costs,
+    labels,
+    weight,
+  };
+  while (heap.size > 0 && heap.firstKey <= limit) extendPath(paths, limit);
+  copySeeds(seeds, labels);
+  return labels;
+}
+
+function startPaths(
+  heap: PixelHeap,
+  seeds: Uint32Array,
+  open: Uint8Array,
+  costs: Float64Array,
+): void {
+  for (let i = 0; i < seeds.length; i++) {
     if (!seeds[i]) continue;
     costs[i] = 0;
-    if (open[i]) heap.append(0, seeds[i] * size + i, i);
+    if (open[i]) heap.append(0, seeds[i] * seeds.length + i, i);
   }
-  // Costs are compared without their last bit; then the lower label wins, then the earlier pixel.
-  const key = new Float64Array(1);
-  const keyBytes = new Uint8Array(key.buffer);
-  while (heap.size > 0) {
-    const label = Math.floor(heap.firstRank / size);
-    const pixel = heap.pop();
-    if (labels[pixel]) continue;
-    if (costs[pixel] > limit) break;
-    labels[pixel] = label;
-    const y = pixel / width | 0;
-    const x = pixel - y * width;
-    for (let row = Math.max(0, y - 1); row <= Math.min(height - 1, y + 1); row++) {
-      for (let column = Math.max(0, x - 1); column <= Math.min(width - 1, x + 1); column++) {
-        const next = row * width + column;
-        if (labels[next] || !open[next] || costs[next] <= costs[pixel]) continue;
-        const difference = patchDifference(patches, width + 2, pixel + 2 * y, next + 2 * row);
-        const sides = row === y || column === x ? 1 : 2;
-        const cost = Math.sqrt(difference * difference + sides * weight * weight) + costs[pixel];
-        if (!(cost < costs[next])) continue;
-        costs[next] = key[0] = cost;
-        keyBytes[0] &= 0xfe;
-        heap.push(key[0], label * size + next, next);
-      }
+}
+
+function copySeeds(seeds: Uint32Array, labels: Uint32Array): void {
+  for (let i = 0; i < seeds.length; i++) if (seeds[i]) labels[i] = seeds[i];
+}
+
+interface Paths {
+  heap: PixelHeap;
+  patches: Float64Array;
+  width: number;
+  open: Uint8Array;
+  costs: Float64Array;
+  labels: Uint32Array;
+  weight: number;
+}
+
+// Costs are compared without their last bit; then the lower label wins, then the earlier pixel.
+const KEY = new Float64Array(1);
+const KEY_BYTES = new Uint8Array(KEY.buffer);
+
+/** Settles the cheapest pixel, and offers paths through it to its neighbours. */
+function extendPath(
+  { heap, patches, width, open, costs, labels, weight }: Paths,
+  limit: number,
+): void {
+  const size = labels.length;
+  const label = Math.floor(heap.firstRank / size);
+  const pixel = heap.pop();
+  if (labels[pixel] || costs[pixel] > limit) return;
+  labels[pixel] = label;
+  const y = pixel / width | 0;
+  const x = pixel - y * width;
+  for (let row = Math.max(0, y - 1); row <= y + 1 && row * width < size; row++) {
+    for (let column = Math.max(0, x - 1); column <= x + 1 && column < width; column++) {
+      const next = row * width + column;
+      if (labels[next] || !open[next] || costs[next] <= costs[pixel]) continue;
+      const difference = patchDifference(patches, width + 2, pixel + 2 * y, next + 2 * row);
+      const sides = row === y || column === x ? 1 : 2;
+      const cost = Math.sqrt(difference * difference + sides * weight * weight) + costs[pixel];
+      if (!(cost < costs[next])) continue;
+      costs[next] = KEY[0] = cost;
+      KEY_BYTES[0] &= 0xfe;
+      heap.push(KEY[0], label * size + next, next);
     }
   }
-  for (let i = 0; i < size; i++) if (seeds[i]) labels[i] = seeds[i];
-  return labels;
 }

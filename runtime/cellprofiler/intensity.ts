@@ -1,9 +1,9 @@
 /** The intensity of an image in each object. Row `k` of every column is label `k + 1`. */
 
 import { INTENSITY_FEATURES, PEAK_FEATURES } from "../../compiler/operations/cellprofiler.ts";
-import { runsOf } from "../cells/runs.ts";
+import { runsByObject, runsOf } from "../cells/runs.ts";
 import type { Labels, Mask } from "../values.ts";
-import { floatsLike, type Plane, quickOrder } from "./floats.ts";
+import { type Floats, floatsLike, type Plane, quickOrder } from "./floats.ts";
 
 export type Features = Map<string, Float64Array | Int32Array>;
 
@@ -21,24 +21,52 @@ interface Members {
 }
 
 function listMembers(objects: Labels, within?: Mask): Members {
-  const { shape: [height, width], data } = objects;
-  const starts = new Uint32Array(lastLabel(objects) + 3);
-  const counts = (i: number) => data[i] !== 0 && (!within || within.data[i] !== 0);
-  for (let i = 0; i < data.length; i++) if (counts(i)) starts[data[i] + 2]++;
-  for (let k = 1; k < starts.length; k++) starts[k] += starts[k - 1];
-  const pixels = new Uint32Array(starts.at(-1)!);
-  const onEdge = new Uint8Array(pixels.length);
-  for (let y = 0, i = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, i++) {
-      if (!counts(i)) continue;
-      const own = data[i];
-      const at = starts[own + 1]++;
-      pixels[at] = i;
-      onEdge[at] = +(x > 0 && data[i - 1] !== own || x < width - 1 && data[i + 1] !== own ||
-        y > 0 && data[i - width] !== own || y < height - 1 && data[i + width] !== own);
+  const runs = runsOf(objects);
+  const { first, order } = runsByObject(runs);
+  const total = runs.area.reduce((a, b) => a + b, 0);
+  const members = {
+    starts: new Uint32Array(lastLabel(objects) + 2),
+    pixels: new Uint32Array(total),
+    onEdge: new Uint8Array(total),
+  };
+  let count = 0;
+  runs.ids.forEach((label, object) => {
+    for (let at = first[object]; at < first[object + 1]; at++) {
+      const start = runs.start[order[at]];
+      count = addRun(
+        objects.data,
+        objects.shape[1],
+        start,
+        start + runs.length[order[at]],
+        within?.data,
+        members,
+        count,
+      );
     }
+    members.starts.fill(count, label + 1, (runs.ids[object + 1] ?? label + 1) + 1);
+  });
+  return { ...members, pixels: members.pixels.subarray(0, count) };
+}
+
+function addRun(
+  labels: Uint32Array,
+  width: number,
+  start: number,
+  end: number,
+  inside: Uint8Array | undefined,
+  { pixels, onEdge }: Members,
+  count: number,
+): number {
+  const own = labels[start];
+  const up = start >= width ? width : 0;
+  const down = start + width < labels.length ? width : 0;
+  for (let i = start; i < end; i++) {
+    if (inside && !inside[i]) continue;
+    const tip = i === start && i % width > 0 || i === end - 1 && end % width > 0;
+    onEdge[count] = +(tip || labels[i - up] !== own || labels[i + down] !== own);
+    pixels[count++] = i;
   }
-  return { starts, pixels, onEdge };
+  return count;
 }
 
 /** Many images are measured in the same objects. */
@@ -60,7 +88,7 @@ function quantile(rising: Float64Array, share: number): number {
 
 /** Sum, mean, population standard deviation, least and greatest. */
 function summarize(values: Float64Array): number[] {
-  let [total, squares, low, high] = [0, 0, values[0] ?? 0, values[0] ?? 0];
+  let total = 0, squares = 0, low = values.length > 0 ? values[0] : 0, high = low;
   for (let i = 0; i < values.length; i++) {
     total += values[i];
     if (values[i] < low) low = values[i];
@@ -91,21 +119,20 @@ export function intensityFeatures(
   const count = lastLabel(objects);
   const width = objects.shape[1];
   const columns = INTENSITY_FEATURES.map(() => new Float64Array(count));
-  const [all, spare] = [0, 0].map(() => new Float64Array(pixels.length));
+  const largest = runsOf(objects).area.reduce((a, b) => Math.max(a, b), 0);
+  const [all, spare] = [0, 0].map(() => new Float64Array(largest));
   const anyEdge = onEdge.includes(1);
   for (let label = 1; label <= count && pixels.length > 0; label++) {
-    const values = all.subarray(starts[label], starts[label + 1]);
-    let [edges, sumX, sumY, massX, massY] = [0, 0, 0, 0, 0];
-    for (let at = starts[label]; at < starts[label + 1]; at++) {
-      const y = pixels[at] / width | 0;
-      const x = pixels[at] - y * width;
-      const value = all[at] = image.data[pixels[at]];
-      if (onEdge[at]) spare[edges++] = value;
-      sumX += x;
-      sumY += y;
-      massX += x * value;
-      massY += y * value;
-    }
+    const values = all.subarray(0, starts[label + 1] - starts[label]);
+    const [edges, sumX, sumY, massX, massY] = gather(
+      image.data,
+      width,
+      pixels,
+      onEdge,
+      starts[label],
+      values,
+      spare,
+    );
     const whole = summarize(values);
     const edge = anyEdge ? summarize(spare.subarray(0, edges)) : [0, 0, 0, 0, 0];
     const [x, y] = [massX / whole[0], massY / whole[0]];
@@ -123,6 +150,31 @@ export function intensityFeatures(
     for (let k = 0; k < row.length; k++) columns[k][label - 1] = row[k];
   }
   return new Map(INTENSITY_FEATURES.map((name, k) => [name, columns[k]]));
+}
+
+/** Copies one object's values, and those of its edge. Gives their count, then Σx, Σy, Σxv and Σyv. */
+function gather(
+  image: Floats,
+  width: number,
+  pixels: Uint32Array,
+  onEdge: Uint8Array,
+  first: number,
+  values: Float64Array,
+  edge: Float64Array,
+): number[] {
+  let edges = 0, sumX = 0, sumY = 0, massX = 0, massY = 0;
+  for (let at = 0; at < values.length; at++) {
+    const pixel = pixels[first + at];
+    const y = pixel / width | 0;
+    const x = pixel - y * width;
+    const value = values[at] = edge[edges] = image[pixel];
+    edges += onEdge[first + at];
+    sumX += x;
+    sumY += y;
+    massX += x * value;
+    massY += y * value;
+  }
+  return [edges, sumX, sumY, massX, massY];
 }
 
 /** Where each object is brightest. Of equal pixels it is the last in one sort of all objects'. */

@@ -4,13 +4,13 @@ import { components, labelSizes, maskOf } from "../image/components.ts";
 import { distanceTransform } from "../image/distance.ts";
 import type { Labels, Mask } from "../values.ts";
 import { blurWithin, masked } from "./blur.ts";
-import { extremes, floatsLike, inverted, type Plane } from "./floats.ts";
+import { extremes, type Floats, floatsLike, inverted, type Plane } from "./floats.ts";
 import { flood, propagate } from "./flood.ts";
 import { fillEnclosed, lookUp } from "./holes.ts";
 import { resampleCubic, resampleNearest } from "./resample.ts";
 import { renumber, rimLabels, type Segmented } from "./select.ts";
 import { shrink } from "./thin.ts";
-import { uniformStream } from "./twister.ts";
+import { uniformDraws } from "./twister.ts";
 
 export interface PrimaryOptions {
   foreground: Mask;
@@ -95,9 +95,12 @@ function declump(image: Plane, options: PrimaryOptions & { clumps: Labels }): La
 /** The distance to the background, with a little fixed noise so that a ridge has a single peak. */
 function roughDepths(clumps: Labels): Plane {
   const depths = distanceTransform(clumps);
-  const uniform = uniformStream();
-  for (let i = 0; i < depths.data.length; i++) depths.data[i] += 0.001 * uniform();
+  addNoise(depths.data, uniformDraws(depths.data.length));
   return depths;
+}
+
+function addNoise(values: Float64Array, draws: Float64Array): void {
+  for (let i = 0; i < values.length; i++) values[i] += 0.001 * draws[i];
 }
 
 function blurForPeaks(image: Plane, { diameter, peakSmoothing, within }: PrimaryOptions): Plane {
@@ -143,18 +146,29 @@ function localMaxima(
     .sort((a, b) => a.square - b.square);
   const down = Int32Array.from(disc, ({ dy }) => dy);
   const right = Int32Array.from(disc, ({ dx }) => dx);
-  const values = new Float64Array(data);
-  const isPeak = (x: number, y: number) => {
-    const own = y * width + x;
-    for (let k = 0; k < down.length; k++) {
-      const row = y + down[k];
-      const column = x + right[k];
-      if (row < 0 || row >= height || column < 0 || column >= width) continue;
-      const other = row * width + column;
-      if (values[other] > values[own] && clumps[other] === clumps[own]) return false;
-    }
-    return values[own] > 0;
-  };
-  const peaks = clumps.map((clump, i) => clump && +isPeak(i % width, i / width | 0));
+  const peaks = new Uint32Array(data.length);
+  for (let y = 0; y < height; y++) markPeaks(data, clumps, width, y, down, right, peaks);
   return { shape, data: peaks, count: 1 };
+}
+
+function markPeaks(
+  values: Floats,
+  clumps: Uint32Array,
+  width: number,
+  y: number,
+  down: Int32Array,
+  right: Int32Array,
+  peaks: Uint32Array,
+): void {
+  for (let x = 0, own = y * width; x < width; x++, own++) {
+    if (!clumps[own] || !(values[own] > 0)) continue;
+    let k = 0;
+    for (; k < down.length; k++) {
+      const column = x + right[k];
+      const other = own + down[k] * width + right[k];
+      if (other < 0 || other >= values.length || column < 0 || column >= width) continue;
+      if (values[other] > values[own] && clumps[other] === clumps[own]) break;
+    }
+    peaks[own] = +(k === down.length);
+  }
 }

@@ -65,10 +65,21 @@ function resampleRows(image: Image, { length, zoom }: { length: number; zoom: nu
   for (let y = 0; y < height; y++) {
     line.set(image.data.subarray(y * width, (y + 1) * width));
     fitSpline(line);
-    for (let x = 0, k = 0; x < length; x++, k += 4) {
-      data[x * height + y] = weights[k] * line[taps[k]] + weights[k + 1] * line[taps[k + 1]] +
-        weights[k + 2] * line[taps[k + 2]] + weights[k + 3] * line[taps[k + 3]];
-    }
+    sampleSpline(line, taps, weights, data, y, height);
   }
   return { shape: [length, height], data };
+}
+
+function sampleSpline(
+  line: Float64Array,
+  taps: Int32Array,
+  weights: Float64Array,
+  into: Float64Array,
+  at: number,
+  step: number,
+): void {
+  for (let k = 0; k < taps.length; k += 4, at += step) {
+    into[at] = weights[k] * line[taps[k]] + weights[k + 1] * line[taps[k + 1]] +
+      weights[k + 2] * line[taps[k + 2]] + weights[k + 3] * line[taps[k + 3]];
+  }
 }

@@ -23,9 +23,21 @@ function wordStream(): () => number {
 }
 
 /** Successive numbers in [0, 1), of 53 bits. */
-export function uniformStream(): () => number {
+function uniformStream(): () => number {
   const word = wordStream();
   return () => ((word() >>> 5) * 2 ** 26 + (word() >>> 6)) / 2 ** 53;
+}
+
+let drawn = new Float64Array(0);
+const nextUniform = uniformStream();
+
+/** At least the first `count` numbers in [0, 1). Every image gets the same, so they are kept. */
+export function uniformDraws(count: number): Float64Array {
+  if (count <= drawn.length) return drawn;
+  const more = new Float64Array(count);
+  more.set(drawn);
+  for (let i = drawn.length; i < count; i++) more[i] = nextUniform();
+  return drawn = more;
 }
 
 /** The numbers below `count`, shuffled from the last down. */

@@ -44,7 +44,9 @@ async function readRows(
   { host, span }: { host: ImportContext["host"]; span: Span },
 ): Promise<Row[]> {
   if (host.kindOf(path) !== "file") {
-    const hint = `name it with \`--data-file\`; ${missingFileHint(host, path)}`;
+    const hint = basename(path) === "None"
+      ? "name one with `--data-file`"
+      : missingFileHint(host, path);
     throw new Refusal(span, { message: `there is no data file ${shownPath(path)}`, hint });
   }
   let sheet: Sheet;
