@@ -47,7 +47,7 @@ const COMMANDS: Record<
     load: () => import("./compile.ts"),
   },
   inspect: {
-    usage: "IMAGE [--json]",
+    usage: "IMAGE [--json] [--acquisition NAME]",
     help: "describe an image file",
     load: () => import("./inspect.ts"),
   },
@@ -60,6 +60,16 @@ const COMMANDS: Record<
     usage: "IMAGES… [-o X.recipe]",
     help: "write a first recipe for some images",
     load: () => import("./init.ts"),
+  },
+  tune: {
+    usage: "FILE",
+    help: "try a recipe's values live, in a local page",
+    options: [
+      SET,
+      "  --port N            where to listen (default: any free port)",
+      "  --backend, --workers  as for run",
+    ],
+    load: () => import("./tune.ts"),
   },
   fmt: {
     usage: "FILE… [--check]",

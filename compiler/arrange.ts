@@ -29,7 +29,14 @@ function checkHeader(section: Section, problems: Problems): Section | undefined 
   if (!name && kind.named === "required") {
     return problems.error(span, `\`[${text}]\` needs a name`, `write \`[${text} NAME]\``);
   }
-  return { ...section, kind: { ...section.kind, text }, entries: [...section.entries] };
+  // A setting's key is in lower case, as a section's kind is; names that the user chooses are not.
+  const entries = section.entries.map((entry) => {
+    const folded = entry.key.text.toLowerCase();
+    return kind.keys?.some(({ name }) => name === folded)
+      ? { ...entry, key: { ...entry.key, text: folded } }
+      : entry;
+  });
+  return { ...section, kind: { ...section.kind, text }, entries };
 }
 
 /**

@@ -57,7 +57,8 @@ export async function load(main: Source, context: ImportContext): Promise<Loaded
   const { problems, host } = context;
   const sources = [main];
   const follow = async (sections: Section[], chain: string[]): Promise<Section[]> => {
-    const header = sections.find(({ kind }) => kind.text === "recipe");
+    const header = sections.find(({ kind }) => kind.text.toLowerCase() === "recipe");
+    for (const { key } of header?.entries ?? []) key.text = key.text.toLowerCase();
     const version = entryOf(header, "version")?.value;
     if (version && Number(version.text) > LANGUAGE_VERSION) {
       const message =

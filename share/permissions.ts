@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 import { shownPath } from "../compiler/inputs.ts";
 import { OPERATIONS } from "../compiler/operations/mod.ts";
 import type { Plan } from "../compiler/plan/schema.ts";
+import { decoderUrl } from "../runtime/io/jpeg.ts";
 import { inputFiles } from "../runtime/engine/keys.ts";
 
 /** The paths that no other lies above. A comma in one is doubled, as Deno asks. */
@@ -29,8 +30,13 @@ export function permissionsFor(
       fileURLToPath(new URL(`../${folder}`, import.meta.url))
     )
     : [];
+  const inputs = inputFiles(plan);
+  // A TIFF may hold JPEG data too. Its decoder is a file of WebAssembly.
+  const decoder = inputs.some((path) => /\.(?:jpe?g|tiff?)$/i.test(path))
+    ? [fileURLToPath(decoderUrl())]
+    : [];
   return [
-    `--allow-read=${listPaths([...read, ...inputFiles(plan), out, ...own])}`,
+    `--allow-read=${listPaths([...read, ...inputs, out, ...own, ...decoder])}`,
     `--allow-write=${listPaths([out])}`,
     ...env.length > 0 ? [`--allow-env=${env.join(",")}`] : [],
     ...needs.some(({ ffi }) => ffi) ? ["--allow-ffi"] : [],

@@ -141,3 +141,19 @@ Deno.test("groups that match no sample are pointed out", async () => {
     /`001` has no row.*\n.*dropped the zeros of `001`/,
   );
 });
+
+Deno.test("keys, headers and columns in another case, and quoted numbers, give the clean result", async () => {
+  using folder = scratch({ "t.csv": "X,Y,cd3\n1,2,3\n" });
+  const text =
+    '[Cells]\nTable = t.csv\n[types]\nT = CD3 > 2\n[aggregates a]\ncells = T\nREACH = "5"\nmin_cells = 1';
+  const { cells, a } = (await runRecipe(folder, text)).tables;
+  assert.deepEqual([column(cells, "y"), column(cells, "type"), column(a, "aggregate")], [
+    [2],
+    ["T"],
+    [1],
+  ]);
+  assert.match(
+    (await problems(folder, `${text}\n[params]\nlow = 2,5\n[measures]\nm = x - low`))[0],
+    /decimal comma/,
+  );
+});

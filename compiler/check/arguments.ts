@@ -74,6 +74,12 @@ function fromTerm(c: Compilation, term: Term, at: Slot & { span: Span }): Arg | 
   if (types.includes("range") && (term.type === "list" || term.type === "number")) {
     return rangeArgument(c, term, at);
   }
+  if (
+    term.type === "text" && types.includes("number") && !types.includes("text") &&
+    /^-?[\d.]+$/.test(term.text)
+  ) {
+    return numberArgument(c, { type: "number", formula: Number(term.text) }, at);
+  }
   if (term.type === "text" && (types.includes("text") || types.includes("path"))) {
     return literalArgument(c, { text: `"${term.text}"`, span }, parameter);
   }

@@ -45,15 +45,27 @@ export function meanOf(
   return columnOf(c, c.step("cell_intensities", { cells, objects, image, statistics }), "mean");
 }
 
+/** The table file's column of this name or, if no channel has it, the only one in another case. */
+export function columnNamed(c: Compilation, name: string): string | undefined {
+  const alike =
+    c.cellFile?.columns.filter((column) => column.toLowerCase() === name.toLowerCase()) ?? [];
+  return alike.includes(name)
+    ? name
+    : alike.length === 1 && !c.channels.includes(name)
+    ? alike[0]
+    : undefined;
+}
+
 /** A column of the table file that the cells come from. */
 export function fileColumn(
   c: Compilation,
   name: string,
   set: Partial<MeasuredCells>,
 ): Value | undefined {
-  if (!set.rows || !c.cellFile?.columns.includes(name)) return undefined;
+  const column = set.rows && columnNamed(c, name);
+  if (!set.rows || column === undefined) return undefined;
   const { dimension } = SHAPE_FEATURES.find((feature) => feature.name === name) ?? {};
-  return { ...columnOf(c, set.rows, name), column: name, unit: unitOf(c, dimension) };
+  return { ...columnOf(c, set.rows, column), column, unit: unitOf(c, dimension) };
 }
 
 /** One of `CELL_NAMES`; nothing if it needs a label image that the cells lack. */

@@ -82,6 +82,11 @@ export function reportSplitName(c: Compilation, expression: Expression): boolean
   if (c.samples.length > 0) awkwardNames.set(c, awkward);
   const { source, offset } = expression.span;
   for (const { name, pattern } of awkward) {
+    // An importer's text is blamed on a whole field, which may hold the name quite properly.
+    if (
+      expression.span.length > name.length ||
+      expression.kind === "name" && expression.span.length !== expression.name.length
+    ) continue;
     const from = Math.max(0, offset - name.length - 1);
     for (const { index } of source.text.slice(from, offset + name.length + 1).matchAll(pattern)) {
       if (from + index > offset || from + index + name.length <= offset) continue;

@@ -66,6 +66,8 @@ function asNumber(c: Compilation, { term, span }: Operand): Value | undefined {
     ? `\`mask(${quoteSpan(span)})\` gives their pixels`
     : term.type === "text"
     ? "a name takes backticks, not quotes"
+    : term.type === "list"
+    ? "if that is one number with a decimal comma, write it with a point"
     : "arithmetic works on numbers, images and measures";
   return c.problems.error(span, `a number is needed here, not ${describe(term.type)}`, hint);
 }

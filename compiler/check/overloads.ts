@@ -6,7 +6,7 @@ import type { Argument, Expression } from "../../dsl/syntax.ts";
 import type { Compilation } from "../compilation.ts";
 import { OPERATORS } from "../plan/formula.ts";
 import type { Operation, Parameter, ParameterType } from "../plan/operation.ts";
-import { CELL_NAMES } from "./cell_names.ts";
+import { CELL_NAMES, columnNamed } from "./cell_names.ts";
 import { CONSTANTS, isChannel } from "./names.ts";
 import { type Place, resultType } from "./terms.ts";
 
@@ -139,7 +139,7 @@ export class Guess {
       return this.#parameters.get(name);
     }
     if (definition) return definition.type;
-    if (this.#place.cells && this.#c.cellFile?.columns.includes(name)) return "measure";
+    if (this.#place.cells && columnNamed(this.#c, name)) return "measure";
     if (isChannel(this.#c, name)) return "image";
     if (name === "all") return "population";
     return CELL_NAMES.includes(name) ? "measure" : CONSTANTS.get(name)?.type;

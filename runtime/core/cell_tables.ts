@@ -97,11 +97,20 @@ export function tableCells(
       "if the table holds several samples, name their column `sample`",
     );
   }
+  const position = (column?: string): Float64Array => {
+    const values = numbers(column);
+    const far = values.findIndex((value) => Math.abs(value) === Infinity);
+    if (far < 0) return values;
+    throw new InputError(
+      `column \`${column}\` is infinite for cell ${id[far]}`,
+      "correct that field, or leave it empty",
+    );
+  };
   return {
     id,
-    x: numbers(columns.x),
-    y: numbers(columns.y),
-    ...columns.z !== undefined && { z: numbers(columns.z) },
+    x: position(columns.x),
+    y: position(columns.y),
+    ...columns.z !== undefined && { z: position(columns.z) },
   };
 }
 

@@ -27,11 +27,15 @@ let decoder: Promise<Decoder> | undefined;
 /** What libjpeg has said of the data in hand. It fills in what is missing, and only warns. */
 let complaints: string[] = [];
 
+/** The decoder's WebAssembly file. */
+export function decoderUrl(): URL {
+  return new URL("mozjpeg_dec.wasm", import.meta.resolve(PACKAGE));
+}
+
 async function loadDecoder(): Promise<Decoder> {
   const { default: create } = await import("@jsquash/jpeg/codec/dec/mozjpeg_dec.js");
-  const url = new URL("mozjpeg_dec.wasm", import.meta.resolve(PACKAGE));
   return (create as unknown as (settings: object) => Promise<Decoder>)({
-    wasmBinary: await Deno.readFile(url),
+    wasmBinary: await Deno.readFile(decoderUrl()),
     printErr: (line: string) => complaints.push(line),
   });
 }

@@ -106,6 +106,15 @@ function isOwnOutput({ key: { text } }: Entry): boolean {
   );
 }
 
+/** An entry with its key in lower case, and a number or flag without the quotes that some editors add. */
+function tidied({ key, value }: Entry): Entry {
+  const quoted = /^(["'])(?:[-+\d.e]+|\(.*\)(?:'\w+)?|true|false|none|inf)\1$/i.test(value.text);
+  return {
+    key: { ...key, text: key.text.toLowerCase() },
+    value: quoted ? sliceText(value, 1, value.text.length - 1) : value,
+  };
+}
+
 export function readConfiguration(sections: Section[], context: ImportContext): Configuration {
   const { problems } = context;
   const configuration: Configuration = {
@@ -118,7 +127,7 @@ export function readConfiguration(sections: Section[], context: ImportContext): 
   const written: Setting[] = [];
   for (const original of sections) {
     const section = headerOf(original);
-    const { entries } = original;
+    const entries = LAYOUT.has(section) ? original.entries.map(tidied) : original.entries;
     const own = section === "output" ? entries.filter(isOwnOutput) : entries;
     if (!LAYOUT.has(section)) {
       const near = closest(section, LAYOUT.keys());
