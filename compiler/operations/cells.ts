@@ -68,7 +68,7 @@ export const SHAPE_FEATURES: readonly (Pick<Operation, "name" | "help" | "dimens
 ];
 
 /** The ways in which `gate` can part the cells. */
-export const GATES = ["otsu", "mixture", "mad", "triangle", "li", "yen", "isodata"] as const;
+const GATES = ["otsu", "mixture", "mad", "triangle", "li", "yen", "isodata"] as const;
 
 const STATISTIC_WORDS: Record<typeof STATISTICS[number], string> = {
   mean: "mean",

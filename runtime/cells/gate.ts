@@ -1,12 +1,11 @@
 /** Thresholds between low and high cells, found from their values. */
 
-import type { GATES } from "../../compiler/operations/cells.ts";
 import { threshold } from "../image/threshold.ts";
 import type { Measure } from "../values.ts";
 import { medianInPlace } from "./select.ts";
 
 /** A way of finding a gate. */
-export type GateMethod = typeof GATES[number];
+export type GateMethod = "otsu" | "mixture" | "mad" | "triangle" | "li" | "yen" | "isodata";
 
 /** The cells above it are the high ones. Missing values are left out; without two that differ it is NaN. */
 export function findGate(measure: Measure, method: GateMethod = "otsu"): number {

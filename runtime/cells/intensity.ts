@@ -1,13 +1,12 @@
 /** Statistics of a channel in each object, gathered as its rows go by. */
 
-import type { STATISTICS } from "../../compiler/operations/cells.ts";
 import type { Measure, Pixels } from "../values.ts";
 import { lowerBound, type Runs } from "./runs.ts";
 import { medianInPlace } from "./select.ts";
 import { addTotals, type Band, emptyTotals } from "./summary.ts";
 
 /** What can be measured of an image in a cell. `sd` divides by the number of pixels. */
-export type Statistic = typeof STATISTICS[number];
+export type Statistic = "mean" | "sum" | "min" | "max" | "median" | "sd";
 
 /** Takes a channel whole, or band by band from the top. A NaN pixel makes its object's statistics NaN. */
 export class Intensities {

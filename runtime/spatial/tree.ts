@@ -75,7 +75,7 @@ export function buildTree(points: Points, members: Uint32Array, shared = false):
 }
 
 /** Copies the x, y and z of the members side by side. */
-export function gather({ x, y, z }: Points, members: Uint32Array, coordinates: Float64Array): void {
+function gather({ x, y, z }: Points, members: Uint32Array, coordinates: Float64Array): void {
   for (let m = 0; m < members.length; m++) {
     coordinates[3 * m] = x[members[m]];
     coordinates[3 * m + 1] = y[members[m]];
