@@ -71,17 +71,12 @@ function cpuSeconds({ geometry, settings, signal }: Model, proposals: Proposals)
   return candidates * nz * ny * 5e-8;
 }
 
-/**
- * Finds objects by a marked point process. The settings are the keys of `[detect]`. The result
- * depends on them and on the signal, never on the threads or the adapter.
- *
- * @throws InputError if the settings are incomplete or do not suit the signal.
- */
-export async function detectObjects(
+/** The search alone, for callers that join the objects of several tiles before painting them. */
+export async function findBodies(
   signal: Image | readonly Image[],
   settings: DetectSettings,
   options: DetectOptions = {},
-): Promise<DetectedObjects> {
+): Promise<{ bodies: Body[]; model: Model }> {
   const { compute = directCompute(), start = [], extensions } = options;
   const model = modelOf(signal, settings, extensions), { geometry, quality } = model;
   const { min_quality, n_iterations, only_uncropped } = model.settings;
@@ -105,7 +100,23 @@ export async function detectObjects(
       return await run(screen);
     },
   });
-  return resultOf(found.filter(({ row }) => !(only_uncropped && geometry.cropped(row, 0))), model);
+  const bodies = found.filter(({ row }) => !(only_uncropped && geometry.cropped(row, 0)));
+  return { bodies, model };
+}
+
+/**
+ * Finds objects by a marked point process. The settings are the keys of `[detect]`. The result
+ * depends on them and on the signal, never on the threads or the adapter.
+ *
+ * @throws InputError if the settings are incomplete or do not suit the signal.
+ */
+export async function detectObjects(
+  signal: Image | readonly Image[],
+  settings: DetectSettings,
+  options: DetectOptions = {},
+): Promise<DetectedObjects> {
+  const { bodies, model } = await findBodies(signal, settings, options);
+  return resultOf(bodies, model);
 }
 
 /**

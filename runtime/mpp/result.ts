@@ -32,7 +32,7 @@ function depthOf(region: Region, frame: Frame, z: number, y: number, x: number):
 }
 
 /** A shared pixel goes to the body in which it lies deepest; a tie goes to the lower label. */
-function paint(bodies: readonly Body[], frame: Frame): Uint32Array {
+export function paint(bodies: readonly Pick<Body, "region">[], frame: Frame): Uint32Array {
   const { nz, ny, nx } = frame, labels = new Uint32Array(nz * ny * nx);
   let label = 0;
   const paintSpan = (z: number, y: number, from: number, to: number) => {
