@@ -308,6 +308,7 @@ export const operations: readonly Operation[] = [...filters, ...masks, ...object
     { ...IMAGE, optional: true },
     { name: "category", type: "category", optional: true, help: "Colours the outlines." },
     { name: "cells", type: "cells", optional: true, help: "The cells that the category labels." },
+    { name: "colors", type: "json", optional: true, help: "The recipe's colours." },
   ],
   result: "files",
 }];

@@ -7,6 +7,7 @@ import type { SectionKind } from "../lowering.ts";
 import { inputsOf } from "../plan/args.ts";
 import type { Parameter } from "../plan/operation.ts";
 import type { Arg, PathRef, StepRef } from "../plan/schema.ts";
+import { colorsOf } from "./colors.ts";
 import { addFormats, FORMATS } from "./formats.ts";
 
 const KEYS: readonly Parameter[] = [
@@ -85,7 +86,8 @@ function addObjectFiles(c: Compilation, { labels, overlays }: Record<string, Arg
       ? { category, cells: measured.cells }
       : {};
     if (overlays) {
-      c.step("write_overlay", { name, objects, image: backdropOf(c, objects), ...typed });
+      const [image, colors] = [backdropOf(c, objects), colorsOf(c)];
+      c.step("write_overlay", { name, objects, image, colors, ...typed });
     }
   }
 }

@@ -1,24 +1,14 @@
 /** Outlines of objects over an image, as a picture for people. */
 
 import type { Picture } from "../io/png.ts";
-import { extentOf, type Image, type Labels, type Pixels } from "../values.ts";
-import { arrayLike } from "./grid.ts";
+import { extentOf, type Image, type Labels } from "../values.ts";
+import { defaultColour } from "./colours.ts";
 import { outlines } from "./labels.ts";
 import { percentiles } from "./percentile.ts";
+import { shrinkImage, stepFor } from "./shrink.ts";
 
-/** Okabe and Ito's colours, which colour-blind readers tell apart, then Tol's; as 0xRRGGBB. */
-// deno-fmt-ignore
-const PALETTE = [
-  0xe69f00, 0x56b4e9, 0x009e73, 0xf0e442, 0x0072b2, 0xd55e00, 0xcc79a7,
-  0x99ddff, 0xbbcc33, 0xffaabb, 0x44bb99, 0xaa4499,
-];
-const UNLABELLED = 0x999999;
-const LONGEST_SIDE = 4096;
-
-/** The colour of a category's level; -1 is grey. */
-export function levelColour(code: number): number {
-  return code < 0 ? UNLABELLED : PALETTE[code % PALETTE.length];
-}
+/** Of an overlay, in pixels. */
+export const LONGEST_SIDE = 4096;
 
 /** The index of the plane with the most object pixels; of those, the nearest to the middle. */
 export function fullestPlane({ shape, data }: Labels): number {
@@ -31,22 +21,6 @@ export function fullestPlane({ shape, data }: Labels): number {
     if (score > most) [best, most] = [plane, score];
   }
   return best;
-}
-
-/** Every `step`-th row and column of one plane. */
-export function planeOf<Data extends Pixels>(
-  { shape, data }: Image<Data>,
-  { plane, step = 1 }: { plane: number; step?: number },
-): Image<Data> {
-  const [, rows, columns] = extentOf(shape);
-  const whole = data.subarray(plane * rows * columns, (plane + 1) * rows * columns) as Data;
-  if (step === 1) return { shape: [rows, columns], data: whole };
-  const height = Math.ceil(rows / step), width = Math.ceil(columns / step);
-  const out = arrayLike(data, height * width);
-  for (let y = 0, to = 0; y < rows; y += step) {
-    for (let x = 0; x < columns; x += step) out[to++] = whole[y * columns + x];
-  }
-  return { shape: [height, width], data: out };
 }
 
 /** A 2D image in grey as RGB, stretched between its percentiles 0.5 and 99.8. */
@@ -77,14 +51,20 @@ export interface OverlayOptions {
 
 /** Of a stack, the fullest plane is shown. A side over 4096 pixels is reduced by a whole factor. */
 export function overlay(labels: Labels, { image, colourOf }: OverlayOptions = {}): Picture {
-  const step = Math.ceil(Math.max(...labels.shape.slice(-2)) / LONGEST_SIDE);
-  const view = { plane: fullestPlane(labels), step };
-  const { shape, data } = outlines({ ...planeOf(labels, view), count: labels.count });
-  const picture = greyPicture(
-    image ? planeOf(image, view) : { shape, data: new Uint8Array(data.length) },
-  );
+  const view = { planes: [fullestPlane(labels)], step: stepFor(labels.shape, LONGEST_SIDE) };
+  const { shape, data } = outlines({ ...shrinkImage(labels, view), count: labels.count });
+  const picture = greyPicture({
+    shape: shape.slice(1),
+    data: image ? shrinkImage(image, { ...view, mean: true }).data : new Uint8Array(data.length),
+  });
+  const plain = packed(defaultColour(0));
   for (let at = 0; at < data.length; at++) {
-    if (data[at] !== 0) paint(picture, at, colourOf?.(data[at]) ?? PALETTE[0]);
+    if (data[at] !== 0) paint(picture, at, colourOf?.(data[at]) ?? plain);
   }
   return picture;
+}
+
+/** A `#rrggbb` as 0xRRGGBB. */
+export function packed(colour: string): number {
+  return parseInt(colour.slice(1), 16);
 }

@@ -1,8 +1,8 @@
-import { UNASSIGNED } from "../core/labelling.ts";
 import type { Implementations, SampleContext } from "../engine/step.ts";
 import { InputError } from "../errors.ts";
 import type { Category, Cells, Image, Labels, Mask, Objects, Population } from "../values.ts";
 import { extentOf } from "../values.ts";
+import { type Colors, GREY, Palette } from "./colours.ts";
 import * as patches from "./components.ts";
 import { distanceTransform } from "./distance.ts";
 import { gaussian } from "./gaussian.ts";
@@ -10,9 +10,10 @@ import { checkShapes, type Edge, type Footprint, SLACK, spacingOf } from "./grid
 import { expand, fillLabelHoles, keepLabels, outlines, shrink, subtract } from "./labels.ts";
 import { median, removeHotPixels } from "./median.ts";
 import { dilate, dilateMask, erode, erodeMask, topHat } from "./morphology.ts";
-import { levelColour, overlay, planeOf } from "./overlay.ts";
+import { overlay, packed } from "./overlay.ts";
 import { percentiles, pixelsWithin, rescale, type RescaleOptions } from "./percentile.ts";
 import { project } from "./project.ts";
+import { shrinkImage } from "./shrink.ts";
 import { threshold, type ThresholdMethod } from "./threshold.ts";
 import { peaks, splitMask, watershed } from "./watershed.ts";
 
@@ -97,8 +98,8 @@ export const steps: Implementations = {
     if (number > planes) {
       throw new InputError(`there is no plane ${number}`, `choose one from 1 to ${planes}`);
     }
-    const { shape, data } = planeOf(image, { plane: number - 1 });
-    return { shape, data: data.slice() };
+    const { shape, data } = shrinkImage(image, { planes: [number - 1], step: 1 });
+    return { shape: shape.slice(1), data: data.slice() };
   },
 
   dilate_image: morphology("image", dilate),
@@ -170,19 +171,28 @@ export const steps: Implementations = {
     keepLabels(args.objects, awayFromBorder(args.objects, args)),
 
   async write_overlay(
-    args: { name: string; objects: Labels; image?: Image; category?: Category; cells?: Cells },
+    args: {
+      name: string;
+      objects: Labels;
+      image?: Image;
+      category?: Category;
+      cells?: Cells;
+      colors?: Colors;
+    },
     { output, sample }: SampleContext,
   ) {
     const { name, objects, category, cells } = args;
     const { encodePng } = await import("../io/png.ts");
-    const codes = new Int32Array(objects.count + 1).fill(category ? -1 : 0);
-    const unassigned = category?.levels.indexOf(UNASSIGNED);
+    const palette = new Palette(args.colors);
+    const levels = category?.levels.map((level, index) => packed(palette.of(level, index))) ?? [];
+    const colours = new Int32Array(objects.count + 1)
+      .fill(packed(category ? GREY : palette.of(name, 0)));
     category?.codes.forEach((code, cell) => {
-      if (cells && code !== unassigned) codes[cells.id[cell]] = code;
+      if (cells && code >= 0) colours[cells.id[cell]] = levels[code];
     });
     const picture = overlay(objects, {
       image: backdrop(objects, args.image),
-      colourOf: (label) => levelColour(codes[label]),
+      colourOf: (label) => colours[label],
     });
     await output.write([sample.name, `${name}.overlay.png`], encodePng(picture, { level: 1 }));
   },
