@@ -1,6 +1,7 @@
 /** Growing seeds over an image, each pixel joining its 8 neighbours. */
 
 import type { Floats, Plane } from "./floats.ts";
+import { overlaid } from "./select.ts";
 
 /**
  * A binary heap of pixels by key, then rank. Which of two wholly equal entries leaves first follows
@@ -178,8 +179,7 @@ export function propagate(
     weight,
   };
   while (heap.size > 0 && heap.firstKey <= limit) extendPath(paths, limit);
-  copySeeds(seeds, labels);
-  return labels;
+  return overlaid(labels, seeds);
 }
 
 function startPaths(
@@ -193,10 +193,6 @@ function startPaths(
     costs[i] = 0;
     if (open[i]) heap.append(0, seeds[i] * seeds.length + i, i);
   }
-}
-
-function copySeeds(seeds: Uint32Array, labels: Uint32Array): void {
-  for (let i = 0; i < seeds.length; i++) if (seeds[i]) labels[i] = seeds[i];
 }
 
 interface Paths {

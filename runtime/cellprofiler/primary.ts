@@ -1,6 +1,7 @@
 /** Finding objects such as nuclei in a thresholded image, and splitting those that touch. */
 
-import { components, labelSizes, maskOf } from "../image/components.ts";
+import { runsOf } from "../cells/runs.ts";
+import { components, maskOf } from "../image/components.ts";
 import { distanceTransform } from "../image/distance.ts";
 import type { Labels, Mask } from "../values.ts";
 import { blurWithin, masked } from "./blur.ts";
@@ -52,13 +53,14 @@ export function primaryObjects(image: Plane, options: PrimaryOptions): Segmented
   }
   if (!options.keepAnySize) {
     const [small, large] = [least, greatest].map((side) => Math.PI * (side * side) / 4);
-    labelSizes(found).forEach((area, label) => stays[label] *= +(area >= small && area <= large));
+    const { ids, area } = runsOf(found);
+    ids.forEach((label, k) => stays[label] *= +(area[k] >= small && area[k] <= large));
   }
   let kept: Labels = { ...found, data: lookUp(found.data, stays) };
   if (options.fillHoles !== "never") kept = fillEnclosed(kept);
-  const sizes = labelSizes(kept);
-  const tooMany = sizes.subarray(1).filter(Boolean).length > (options.most ?? Infinity);
-  const { data, count } = renumber(kept, (label) => sizes[label] && !tooMany);
+  const present = new Set(runsOf(kept).ids);
+  const tooMany = present.size > (options.most ?? Infinity);
+  const { data, count } = renumber(kept, (label) => present.has(label) && !tooMany);
   return { shape, data, count, unedited: found.data };
 }
 

@@ -1,5 +1,6 @@
 /** Objects grown from others: cells from nuclei, and what lies between the two. */
 
+import { runsOf } from "../cells/runs.ts";
 import { borderLabels } from "../image/components.ts";
 import { nearestSites } from "../image/distance.ts";
 import type { Labels, Mask } from "../values.ts";
@@ -7,7 +8,7 @@ import { rowGradient } from "./blur.ts";
 import { inverted, type Plane } from "./floats.ts";
 import { flood, propagate } from "./flood.ts";
 import { fillEnclosed, lookUp } from "./holes.ts";
-import { renumber, rimLabels, type Segmented } from "./select.ts";
+import { renumber, rimLabels, type Segmented, uneditedOf } from "./select.ts";
 import { hasNeighbour } from "./thin.ts";
 
 export interface SecondaryOptions {
@@ -39,24 +40,33 @@ export function grow({ shape, data, count }: Labels, distance: number): Labels {
   return { shape, data: tags, count };
 }
 
-/** For each label of `groups`, the greatest of `values` under it. */
-function greatestUnder(groups: Labels, values: Uint32Array): Uint32Array {
-  const greatest = new Uint32Array(groups.count + 1);
+/** For each label of `groups` up to `count`, the greatest of `values` under it. */
+function greatestUnder(groups: Uint32Array, values: Uint32Array, count: number): Uint32Array {
+  const greatest = new Uint32Array(count + 1);
   for (let i = 0; i < values.length; i++) {
-    if (values[i] > greatest[groups.data[i]]) greatest[groups.data[i]] = values[i];
+    if (groups[i] && values[i] > greatest[groups[i]]) greatest[groups[i]] = values[i];
   }
-  greatest[0] = 0;
   return greatest;
 }
 
 /** The primary objects as first found: those that were kept, and those lost at the image's edge. */
-function seedsOf({ shape, data, unedited = data }: Segmented): Labels {
-  let count = 0;
-  for (let i = 0; i < data.length; i++) if (unedited[i] > count) count = unedited[i];
-  const atEdge = borderLabels({ shape, data: unedited, count });
-  const seeds = new Uint32Array(data.length);
-  for (let i = 0; i < data.length; i++) if (data[i] || atEdge[unedited[i]]) seeds[i] = unedited[i];
-  return { shape, data: seeds, count };
+function seedsOf(primary: Segmented): Labels {
+  const found = uneditedOf(primary);
+  const atEdge = borderLabels(found);
+  const { ids, owner, start, length } = runsOf(found);
+  const seeds = found.data.slice();
+  for (let run = 0; run < owner.length; run++) {
+    if (atEdge[ids[owner[run]]]) continue;
+    for (let i = start[run]; i < start[run] + length[run]; i++) if (!primary.data[i]) seeds[i] = 0;
+  }
+  return { ...found, data: seeds };
+}
+
+/** The pixels of the mask, if there is one, that are open or a seed. */
+function basinOf(open: Uint8Array, seeds: Uint32Array, within?: Uint8Array): Uint8Array {
+  const basin = within?.slice() ?? new Uint8Array(open.length).fill(1);
+  for (let i = 0; i < open.length; i++) if (!open[i] && !seeds[i]) basin[i] = 0;
+  return basin;
 }
 
 function spread(start: Labels, options: SecondaryOptions): Uint32Array {
@@ -70,12 +80,8 @@ function spread(start: Labels, options: SecondaryOptions): Uint32Array {
   if (method === "bounded_distance") {
     return propagate(image, { seeds, open, weight: 1, limit: distance });
   }
-  const basin = new Uint8Array(open.length);
-  for (let i = 0; i < open.length; i++) {
-    if ((open[i] || seeds[i]) && (!within || within.data[i])) basin[i] = 1;
-  }
   const heights = method === "gradient" ? { ...image, data: rowGradient(image) } : inverted(image);
-  return flood(heights, { seeds, open: basin });
+  return flood(heights, { seeds, open: basinOf(open, seeds, within?.data) });
 }
 
 /** Each object has its primary's label, unless those at the border go and the rest are renumbered. */
@@ -84,12 +90,12 @@ export function secondaryObjects(primary: Segmented, options: SecondaryOptions):
   const seeds = seedsOf(primary);
   let grown: Labels = { ...seeds, data: spread(seeds, options) };
   if (options.fillHoles) grown = fillEnclosed(grown, { backgroundOnly: true });
-  const data = lookUp(grown.data, greatestUnder(grown, primary.data));
+  const data = lookUp(grown.data, greatestUnder(grown.data, primary.data, grown.count));
   const objects = { shape, data, count, unedited: grown.data };
   if (options.keepBorder) return objects;
   const rim = rimLabels(objects, options.within);
   const inner = new Uint32Array(count + 1).map((_, label) => rim[label] ? 0 : label);
-  const survivors = greatestUnder(primary, lookUp(data, inner));
+  const survivors = greatestUnder(primary.data, lookUp(data, inner), count);
   const { renumbering, count: kept } = renumber(primary, (label) => survivors[label]);
   const labels = lookUp(data, lookUp(inner, renumbering!));
   return { ...objects, data: labels, count: kept, renumbering };

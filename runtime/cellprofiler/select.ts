@@ -1,5 +1,6 @@
 /** Choosing among objects, and numbering those that stay from 1. */
 
+import { runsOf } from "../cells/runs.ts";
 import { borderLabels } from "../image/components.ts";
 import type { Labels, Mask } from "../values.ts";
 import { lookUp } from "./holes.ts";
@@ -10,6 +11,21 @@ export interface Segmented extends Labels {
   unedited?: Uint32Array;
   /** For each label of the objects that these were chosen from, its label here, or 0. */
   renumbering?: Uint32Array;
+}
+
+/** The objects as first found. */
+export function uneditedOf({ shape, data, unedited = data }: Segmented): Labels {
+  return {
+    shape,
+    data: unedited,
+    count: runsOf({ shape, data: unedited, count: 0 }).ids.at(-1) ?? 0,
+  };
+}
+
+/** Paints the labels of `top` over those of `bottom`, in place. */
+export function overlaid(bottom: Uint32Array, top: Uint32Array): Uint32Array {
+  for (let i = 0; i < top.length; i++) if (top[i]) bottom[i] = top[i];
+  return bottom;
 }
 
 /** Keeps the objects whose label passes the test, in order. */

@@ -3,6 +3,7 @@ import { runsOf } from "../cells/runs.ts";
 import type { Implementations, PerSample, StudyContext } from "../engine/step.ts";
 import { InputError } from "../errors.ts";
 import { gaussianInPlace } from "../image/gaussian.ts";
+import { subtract } from "../image/labels.ts";
 import type { Cells, Image, Labels, Mask, Measure, Population, Table } from "../values.ts";
 import {
   combine,
@@ -28,7 +29,15 @@ import { fillEnclosed, lookUp } from "./holes.ts";
 import { type Features, lastLabel } from "./intensity.ts";
 import { primaryObjects, type PrimaryOptions } from "./primary.ts";
 import { grow, secondaryObjects, type SecondaryOptions, tertiaryObjects } from "./secondary.ts";
-import { bestLabels, bestLabelsOnce, renumber, rimLabels, type Segmented } from "./select.ts";
+import {
+  bestLabels,
+  bestLabelsOnce,
+  overlaid,
+  renumber,
+  rimLabels,
+  type Segmented,
+  uneditedOf,
+} from "./select.ts";
 import { skeleton } from "./skeleton.ts";
 import { bilateral, discMean, octagonMedian, quadraticFit, squareMedian } from "./smoothing.ts";
 import { divideTouching, removeSpurs, shrink } from "./thin.ts";
@@ -114,10 +123,9 @@ const objectSteps: Implementations = {
       );
     const thinned = thin(objects);
     if (!objects.unedited) return thinned;
-    const count = objects.unedited.reduce((a, b) => Math.max(a, b), 0);
-    const unedited = thin({ shape: objects.shape, data: objects.unedited, count }).data
-      .map((label, i) => objects.data[i] ? thinned.data[i] : label);
-    return { ...thinned, unedited };
+    // Discarded objects shrink too, since they still compete for secondary pixels.
+    const discarded = thin(subtract(uneditedOf(objects), objects));
+    return { ...thinned, unedited: overlaid(discarded.data, thinned.data) };
   },
   select_objects({ objects, rule }: { objects: Segmented; rule: Population }) {
     const holds = byLabel(objects, rule);
