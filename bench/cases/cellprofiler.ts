@@ -1,5 +1,6 @@
 /** Each reference pipeline as a whole process, against CellProfiler. */
 
+import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { differences, resultFiles } from "../../tests/cellprofiler/compare.ts";
 import { preprocessingRows } from "../../tests/cellprofiler/reference.ts";
@@ -7,10 +8,15 @@ import { type Benchmark, data, measure, median, peer, script } from "../harness.
 
 const benchmark: Benchmark = async (bench) => {
   const cellprofiler = await peer("cellprofiler", "cellprofiler");
+  // CellProfiler can write beside its inputs, so it gets a copy.
+  const copy = (...parts: string[]) => join(bench.folder, "data", ...parts);
+  for (const part of ["cellprofiler", "nuclei/images", "simpli"]) {
+    cpSync(data(part), copy(part), { recursive: true });
+  }
   const rows = join(bench.folder, "preprocessing.csv");
-  Deno.writeTextFileSync(rows, preprocessingRows(data(), ["S1R2"]));
+  Deno.writeTextFileSync(rows, preprocessingRows(copy(), ["S1R2"]));
   const reference = (name: string, dataFile = "load_data.csv") => {
-    const cwd = data("cellprofiler", name);
+    const cwd = copy("cellprofiler", name);
     return { name, cwd, pipeline: join(cwd, "pipeline.cppipe"), dataFile: join(cwd, dataFile) };
   };
   const cases = [
@@ -19,7 +25,7 @@ const benchmark: Benchmark = async (bench) => {
     {
       name: "simpli-preprocessing",
       cwd: bench.folder,
-      pipeline: data("simpli/pipelines/preprocessing.cppipe"),
+      pipeline: copy("simpli/pipelines/preprocessing.cppipe"),
       dataFile: rows,
     },
   ];

@@ -1,5 +1,6 @@
 /** The steps that write a pipeline's files, under the names that it gives them. */
 
+import { parse } from "node:path";
 import type { Problems } from "../../../dsl/diagnostic.ts";
 import type { Span } from "../../../dsl/source.ts";
 import { didYouMean } from "../../../dsl/suggest.ts";
@@ -30,7 +31,7 @@ function pathFor(
   for (const [name, value] of set.facts) {
     if (name.startsWith("Metadata_")) metadata.set(name.slice("Metadata_".length), value);
     if (name.startsWith("FileName_")) {
-      metadata.set(name.replace("FileName_", "file:"), value.replace(/\.[^.]*$/, ""));
+      metadata.set(name.replace("FileName_", "file:"), parse(value).name);
     }
   }
   const [numbering, digits] = /number:(\d{1,2})(?=>)/.exec(fileName) ?? [];
