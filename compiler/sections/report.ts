@@ -51,18 +51,22 @@ function setsOf(c: Compilation): ObjectSet[] {
   return sets;
 }
 
+function isColour({ channels }: Compilation): boolean {
+  return ["red", "green", "blue"].every((name) => channels.includes(name));
+}
+
 /** The channels, first those that the recipe uses first, then the masks if it measures areas. */
-function imagesOf(c: Compilation): { name: string; image(): Arg }[] {
+function imagesOf(c: Compilation): { name: string; image(): Arg; mask?: boolean }[] {
   const { steps } = c.graph;
   const detects = c.products.some(({ parts }) => parts.signal);
   const rank = (name: string): number => {
     const used = steps.findIndex(({ op, args }) => op === "channel" && args.which === name);
     return !detects && NUCLEAR.test(name) ? -1 : used < 0 ? steps.length : used;
   };
-  const colour = c.samples.every(({ channels }) => channels.some(({ index }) => index === "gray"));
+
   const names = c.channels.filter((name) => !c.ambiguous.has(name));
-  const primaries = ["red", "green", "blue"].every((name) => names.includes(name));
-  const shown = names.filter((name) => !(colour && primaries && name === "gray"))
+
+  const shown = names.filter((name) => name !== "gray" || !isColour(c))
     .sort((a, b) => rank(a) - rank(b));
   const channel = (name: string, which: Arg = name) => ({
     name,
@@ -76,31 +80,48 @@ function imagesOf(c: Compilation): { name: string; image(): Arg }[] {
     : [];
   return [
     ...unnamed ? [channel("image", 1)] : shown.map((name) => channel(name)),
-    ...masks.map(({ name, parts }) => ({ name, image: () => parts.value })),
+    ...masks.map(({ name, parts }) => ({ name, image: () => parts.value, mask: true })),
   ];
 }
 
-function viewsOf(c: Compilation, sets: ObjectSet[]): Record<"channels" | "layers" | "notes", Arg> {
-  const { samples } = c, count = Math.min(samples.length, MOST_SAMPLES);
+/** A sentence on those that are not shown, if there are any. */
+function leftOut(all: readonly { name: string }[], shown: number): string[] {
+  const names = all.slice(shown).map(({ name }) => name);
+  const more = names.length > 4 ? ` and ${names.length - 4} more` : "";
+  return names.length > 0 ? [`There is no room for ${names.slice(0, 4).join(", ")}${more}.`] : [];
+}
+
+/** Divides each sample's share of the page among its objects and images. */
+function viewsOf(
+  c: Compilation,
+  allSets: ObjectSet[],
+): Record<"channels" | "layers" | "notes", Arg> {
+  const { samples } = c, count = Math.min(samples.length, MOST_SAMPLES), allImages = imagesOf(c);
   const only = count < samples.length
     ? Array.from(
       { length: count },
       (_, at) => samples[Math.floor(at * samples.length / count)].name,
     )
     : undefined;
-  const share = BUDGET.views / count - 2 * WRAPPING, images = imagesOf(c);
-  const forLayers = sets.length === 0 ? 0 : images.length === 0 ? share : share / 2;
   const pixels = samples.reduce(
     (most, { shape = [] }) => Math.max(most, shape.reduce((a, b) => a * b, 1)),
     1,
   );
-  const shownSets = sets.slice(0, Math.max(1, Math.min(MOST.layers, forLayers / LEAST.layer)));
-  const shownImages = images.slice(
+  const share = BUDGET.views / count - 2 * WRAPPING;
+  const sets = allSets.slice(0, Math.max(1, Math.min(MOST.layers, share / 2 / LEAST.layer)));
+  // Even densely packed cells, with all their values, take under two bytes a pixel.
+  const needed = sets.length * (2 * pixels + LEAST.layer);
+  const forLayers = allImages.length > 0 ? Math.min(share / 2, needed) : share;
+  const forImages = share - forLayers;
+  const images = allImages.slice(
     0,
-    Math.max(3, Math.min(MOST.channels, (share - forLayers) / LEAST.channel, MOST_HELD / pixels)),
+    Math.max(3, Math.min(MOST.channels, forImages / LEAST.channel, MOST_HELD / pixels)),
   );
+  // The first is on view from the start, and masks pack well.
+  const weights = images.map(({ mask }, at) => at === 0 && !isColour(c) ? 3 : mask ? 0.4 : 1);
+  const whole = weights.reduce((sum, weight) => sum + weight, 0);
   const planes = Math.floor(
-    Math.min(MOST.planes, share / LEAST.plane / Math.max(1, Math.sqrt(shownImages.length))),
+    Math.min(MOST.planes, share / LEAST.plane / Math.sqrt(images.length || 1)),
   );
   const room = (name: string, bytes: number) => ({
     name,
@@ -108,26 +129,18 @@ function viewsOf(c: Compilation, sets: ObjectSet[]): Record<"channels" | "layers
     planes,
     only,
   });
-  const leftOut = (all: { name: string }[], shown: unknown[]): string[] => {
-    const names = all.slice(shown.length).map(({ name }) => name);
-    const more = names.length > 4 ? ` and ${names.length - 4} more` : "";
-    return names.length > 0 ? [`There is no room for ${names.slice(0, 4).join(", ")}${more}.`] : [];
-  };
   return {
-    channels: shownImages.map(({ name, image }) =>
-      c.step("view_channel", {
-        image: image(),
-        ...room(name, (share - forLayers) / shownImages.length),
-      })
+    channels: images.map(({ name, image }, at) =>
+      c.step("view_channel", { image: image(), ...room(name, forImages * weights[at] / whole) })
     ),
-    layers: shownSets.map(({ name, objects, cells, table, first }) => {
-      const half = room(name, forLayers / shownSets.length / 2);
+    layers: sets.map(({ name, objects, cells, table, first }) => {
+      const half = room(name, forLayers / sets.length / 2);
       const outlines = objects
         ? c.step("view_outlines", { objects, ...half })
         : c.step("view_dots", { cells, ...half });
       return c.step("view_layer", { outlines, table, first, bytes: half.bytes });
     }),
-    notes: [...leftOut(images, shownImages), ...leftOut(sets, shownSets)],
+    notes: [...leftOut(allImages, images.length), ...leftOut(allSets, sets.length)],
   };
 }
 

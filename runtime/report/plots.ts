@@ -14,7 +14,7 @@ import {
 } from "./figures/simpli_cells.ts";
 import { simpliAggregates, simpliDistances, simpliPermutations } from "./figures/simpli_spatial.ts";
 import { aggregateFigures, distanceFigures, neighbourhoodFigures } from "./figures/spatial.ts";
-import type { Drawing } from "./render.ts";
+import type { Drawing } from "./pdf.ts";
 
 /** A figure as its two files. */
 export interface Plot extends Omit<Figure, "charts"> {
@@ -49,7 +49,8 @@ export async function drawPlots(
     const present = charts.filter((chart) => chart !== undefined);
     if (present.length === 0) continue;
     await compute.checkpoint(turn / figures.length);
-    const { draw, joinDrawings, missingFromFont, pdfOf } = await import("./render.ts");
+    const { draw, joinDrawings } = await import("./render.ts");
+    const { missingFromFont, pdfOf } = await import("./pdf.ts");
     for (const chart of present) drawn.set(chart, drawn.get(chart) ?? await draw(chart));
     const drawings = present.map((chart) => drawn.get(chart)!);
     const svg = joinDrawings(drawings, `p${sha256(figure.path.join("/")).slice(0, 8)}`);

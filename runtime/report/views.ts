@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import { constants, deflateSync } from "node:zlib";
 import type { Sample } from "../../compiler/plan/schema.ts";
 import type { Palette } from "../image/colours.ts";
-import { percentiles } from "../image/percentile.ts";
+
 import { shrinkImage } from "../image/shrink.ts";
 import { categoryOf } from "../tables.ts";
 import {
@@ -77,13 +77,15 @@ function fit<Data extends Pixels, Packed>(
 /** The range to keep, and the part of it to show at first; from a sample of the pixels. */
 function rangeOf(data: Pixels): Pick<Channel, "low" | "high" | "contrast"> {
   // An odd stride does not keep to the same few columns.
-  const stride = Math.floor(data.length / 50_000) | 1;
+  const stride = Math.floor(data.length / 10_000) | 1;
   const some = new Float32Array(Math.ceil(data.length / stride));
   for (let at = 0; at < some.length; at++) {
     some[at] = Number.isFinite(data[at * stride]) ? data[at * stride] : NaN;
   }
-  const found = percentiles(some, [0, 0.5, 99.7, 99.99]).map((value) => value || 0);
-  let [low, dark, bright, high] = found;
+  const sorted = some.filter((value) => !Number.isNaN(value)).sort();
+  let [low, dark, bright, high] = [0, 0.005, 0.997, 1].map((share) =>
+    sorted[Math.round(share * (sorted.length - 1))] ?? 0
+  );
   // What little signal there is may lie between the sampled pixels.
   if (high === low) {
     for (const value of data) {

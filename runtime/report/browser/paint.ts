@@ -82,7 +82,7 @@ export function paintLayer(
 ): void {
   const { layer, look, camera, picked } = given, { width, height } = camera;
   const column = layer.columns.find(({ name, colours }) => colours && name === look.by);
-  const colours = column?.colours!.map((colour, level) =>
+  const colours = column?.colours?.map((colour, level) =>
     look.hidden.has(column.levels![level]) ? undefined : channelsOf(colour)
   );
   const plain = column ? [80, 80, 80] : channelsOf(layer.colour ?? "#e69f00");
@@ -97,7 +97,7 @@ export function paintLayer(
       if (columns[x] >= 0) labels[y * width + x] = layer.labels[start + columns[x]];
     }
   });
-  const inside = layer.dots ? 1 : look.fill ? 0.6 : 0, line = camera.zoom > 3 ? 2 : 1;
+  const inside = layer.dots ? 1 : look.fill ? 0.6 : 0, line = camera.zoom > 1.5 ? 2 : 1;
   let last = 0, colour: number[] | undefined;
   for (let at = 0; at < labels.length; at++) {
     const label = labels[at];

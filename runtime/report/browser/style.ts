@@ -3,7 +3,7 @@
 export const VIEWER_STYLE = `
 .viewer { display: grid; grid-template-columns: minmax(0, 1fr) 17rem; gap: .5rem 1rem; }
 .viewer [hidden] { display: none !important; }
-.viewer .stage, .viewer .side { height: min(76vh, 46rem); }
+.viewer .stage, .viewer .side { height: clamp(22rem, 100vh - 16rem, 50rem); }
 .viewer .stage { position: relative; background: #000; border-radius: 4px; overflow: hidden; }
 .viewer canvas { position: absolute; cursor: crosshair; touch-action: none; }
 .viewer .buttons { position: absolute; top: .5rem; left: .5rem; display: flex; gap: .25rem; }
@@ -12,6 +12,7 @@ export const VIEWER_STYLE = `
   border-bottom: 3px solid; text-align: center; font-size: .8rem; pointer-events: none; }
 .viewer .tip { position: absolute; width: max-content; padding: .35rem .6rem; border-radius: 4px;
   background: #fffffff0; color: #1d232a; font-size: .75rem; line-height: 1.35; pointer-events: none; }
+.viewer .tip div { column-gap: 1.5rem; }
 .viewer .tip p { display: flex; justify-content: space-between; gap: 1rem; margin: 0; }
 .viewer .side { overflow-y: auto; font-size: .875rem; overflow-wrap: anywhere; padding-right: .3rem; }
 .viewer h4 { margin: .9rem 0 .3rem; color: #56606b; }
@@ -55,7 +56,7 @@ th, td { padding: .2rem .7rem; border-bottom: 1px solid #e6e9ed; text-align: lef
 th { position: sticky; top: 0; background: #f3f5f7; }
 .number { text-align: right; }
 .figures { display: flex; flex-wrap: wrap; gap: 1.2rem 2rem; align-items: flex-start; }
-figure { margin: 0; max-width: 100%; }
+figure { margin: 0; min-width: 15rem; max-width: 100%; }
 figure svg { max-width: 100%; height: auto; }
 figcaption { width: 0; min-width: 100%; overflow-wrap: anywhere; }
 pre { margin: 0; padding: .8rem 1rem; overflow: auto; max-height: 40rem; background: #f3f5f7; font-size: .85rem; }

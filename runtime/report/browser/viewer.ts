@@ -90,7 +90,7 @@ function describe(layer: OpenLayer, { id, make }: { id: number; make: Maker }): 
     return text ? [make("p", {}, make("span", {}, name), " ", make("span", {}, text))] : [];
   });
   const list = make("div", {}, ...fields);
-  list.style.columnCount = `${Math.ceil(fields.length / 28) || 1}`;
+  list.style.columnCount = `${Math.ceil(fields.length / 20) || 1}`;
   return [make("b", {}, `${layer.name} ${id}`), list];
 }
 
@@ -114,7 +114,9 @@ function firstLook(
     return { on: true, colour: ["#ff0000", "#00ff00", "#0000ff"][primary], contrast: [0, 1] };
   }
   const others = ["#ff00ff", "#00ff00", "#00ffff", "#ffff00", "#ff8000", "#4080ff"];
-  const colour = index === 0 ? "#ffffff" : others[(index - 1) % others.length];
+  const colour = index === 0
+    ? scene.layers.length > 0 ? "#b8b8b8" : "#ffffff"
+    : others[(index - 1) % others.length];
   return { on: index === 0 && !rgb, colour, contrast: [...contrast] };
 }
 

@@ -27,9 +27,20 @@ export function along(field: string, title: string | null, more: Chart = {}): Ch
   return { field, type: "quantitative", title, ...more };
 }
 
+/** About the width of an axis label, with a gap. */
+export function roomFor(name: string): number {
+  return 5.4 * name.length + 1.5 * name.replace(/[^A-Z]/g, "").length + 4;
+}
+
+/** Room for each of a few names to stand upright, within reason. */
+export function roomForAll(names: readonly string[]): number {
+  const room = Math.max(44, ...names.map(roomFor));
+  return room > 80 ? 44 : Math.ceil(room);
+}
+
 /** Labels along the bottom, slanted unless they fit in `room` pixels each. */
 export function labelled(field: string, { names, room }: { names: string[]; room: number }): Chart {
-  const upright = names.every(({ length }) => length * 6 <= room);
+  const upright = names.every((name) => roomFor(name) <= room);
   const axis = {
     labelAngle: upright ? 0 : room < 16 ? -90 : -45,
     labelFontSize: Math.min(10, Math.max(7, room)),

@@ -43,12 +43,12 @@ export function gateHistogram(all: Float64Array, options: GateOptions): Chart | 
   const { title, measure, colour, logarithmic } = options;
   const values = all.filter(Number.isFinite), gates = options.gates.filter(Number.isFinite);
   if (values.length === 0) return undefined;
-  const [least, middle, most] = percentiles(values, [0, 50, 100]);
+  const [least, quartile, most] = percentiles(values, [0, 25, 100]);
   const [low, top] = [Math.min(least, ...gates), Math.max(most, ...gates)];
   const high = top > low ? top : low + 1;
   // Below this the axis is linear, so that zeros have a place on it.
   const knee = Math.max(percentiles(values.filter((value) => value > 0), [2])[0], high / 1e5);
-  const bent = low >= 0 && high > 10 * knee && (logarithmic || high > 8 * middle);
+  const bent = low >= 0 && high > 10 * knee && (logarithmic || high > 12 * quartile);
   const bend = (value: number): number => bent ? Math.log1p(value / knee) : value;
   const bins = Math.round(Math.max(12, Math.min(64, 4 * Math.cbrt(values.length))));
   const counts = binned(values.map(bend), { low: bend(low), high: bend(high), bins });
@@ -64,7 +64,7 @@ export function gateHistogram(all: Float64Array, options: GateOptions): Chart | 
       padding: 6,
       ...bent && { type: "symlog", constant: knee },
     },
-    axis: bent ? { values: decades(knee, high), format: "~g" } : {},
+    axis: bent ? { values: decades(knee, high), format: ",~r" } : {},
   });
   const peak = Math.max(...counts);
   const y = logarithmic && peak >= 10
@@ -73,8 +73,15 @@ export function gateHistogram(all: Float64Array, options: GateOptions): Chart | 
       axis: { values: decades(1, peak) },
     })
     : along("count", "Cells", { axis: { tickMinStep: 1 } });
-  const places = [...new Set(gates)], few = places.length <= 3;
-  const data = { values: places.map((value) => ({ value, text: `${+value.toPrecision(3)}` })) };
+  const places = [...new Set(gates)].sort((a, b) => a - b), few = places.length <= 3;
+  const data = {
+    values: places.map((value, at) => {
+      const near = (other: number) =>
+        Math.abs(bend(other) - bend(value)) < (bend(high) - bend(low)) / 7;
+      const align = near(places[at + 1]) ? "right" : near(places[at - 1]) ? "left" : "center";
+      return { value, align, text: `${+value.toPrecision(3)}` };
+    }),
+  };
   const area = { type: "area", interpolate: "step-after", color: colour, opacity: 0.85 };
   return {
     title,
@@ -87,7 +94,7 @@ export function gateHistogram(all: Float64Array, options: GateOptions): Chart | 
       ...few
         ? [{
           data,
-          mark: { type: "text", y: -7, fontSize: 10 },
+          mark: { type: "text", y: -7, fontSize: 10, align: { expr: "datum.align" } },
           encoding: { text: { field: "text" } },
         }]
         : [],
@@ -112,7 +119,7 @@ export function curves(
 ): Chart | undefined {
   if (values.length === 0) return undefined;
   const encoding = {
-    x: along("x", x, { scale: { nice: false } }),
+    x: along("x", x, { scale: { nice: false, zero: true } }),
     y: along("y", y, { stack: null }),
     color: colourBy("name", {
       key,
@@ -138,7 +145,7 @@ export function distanceDensities(
   const named = (name: string): string => `${name} (n = ${series.get(name)!.length})`;
   const values = filled.flatMap(([name, all]) => {
     const [q1, q3] = percentiles(all, [25, 75]);
-    const sigma = Math.max(1, 0.9 * (q3 - q1) / 1.34 * all.length ** -0.2 / width);
+    const sigma = Math.max(1, 0.9 * (q3 - q1 || high / 8) / 1.34 * all.length ** -0.2 / width);
     // Twice the range is binned, so that nothing is reflected at the end of the axis.
     const data = binned(all, { low: 0, high: 2 * high, bins: 2 * bins });
     const smooth = gaussian({ shape: [1, 2 * bins], data }, { sigma: [0, sigma], edge: "reflect" });
@@ -185,7 +192,7 @@ export function shuffleHistograms(
       encoding: {
         x: at("low"),
         x2: { field: "high" },
-        y: along("count", "Shuffles", { scale: { zero: true } }),
+        y: along("count", "Shuffles", { scale: { zero: true, rangeMax: 14 } }),
         y2: { datum: 0 },
       },
     },

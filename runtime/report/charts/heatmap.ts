@@ -43,8 +43,8 @@ interface HeatmapOptions {
   title: string;
   /** Of the legend, a line an item. */
   unit: string[];
-  /** Colours span each column's range, all values from 0, or all values either side of 0. */
-  scale: "column" | "positive" | "signed";
+  /** Colours span each column's range, with or without 0; or all values, from 0 or either side of it. */
+  scale: "range" | "column" | "positive" | "signed";
   ramp?: Ramp;
   rowTitle?: string;
   columnTitle?: string;
@@ -56,9 +56,12 @@ export function heatmap(
 ): Chart | undefined {
   const { title, unit, scale, ramp = scale === "signed" ? DIVERGING : SEQUENTIAL } = options;
   const top = Math.max(...spanOf(values).map(Math.abs)) || 1;
-  const domain = scale === "column" ? undefined : [scale === "signed" ? -top : 0, top];
+  const domain = scale === "column" || scale === "range"
+    ? undefined
+    : [scale === "signed" ? -top : 0, top];
   const tiles = columns.flatMap((column, at) => {
-    const [low, high] = domain ?? spanOf([values.map((row) => row[at])]);
+    const [low, high] = domain ??
+      spanOf([values.map((row) => row[at]), scale === "column" ? [0] : []]);
     return rows.flatMap((row, index) => {
       const value = values[index][at], share = high > low ? (value - low) / (high - low) : 0.5;
       if (!isFinite(value)) return [];
@@ -100,8 +103,5 @@ export function heatmap(
   };
 }
 
-/** The options of a heatmap of marker means. */
-export const MEANS: Pick<HeatmapOptions, "unit" | "scale"> = {
-  unit: ["Mean, scaled", "per marker"],
-  scale: "column",
-};
+/** The legend of a heatmap of marker means. */
+export const MEANS = ["Mean, scaled", "per marker"];

@@ -6,7 +6,7 @@ import { percentiles } from "../../image/percentile.ts";
 import { encodePng } from "../../io/png.ts";
 import { Dots, spanOf } from "../dots.ts";
 import { along, type Chart, colourBy, type Key, panels } from "./chart.ts";
-import { type Ramp, rampAt, shadeBy } from "./heatmap.ts";
+import { type Ramp, rampAt, SEQUENTIAL, shadeBy } from "./heatmap.ts";
 
 /** Pixels for each point of the page: about 290 to the inch. */
 const FINENESS = 4;
@@ -48,10 +48,15 @@ function picture(
     width: number;
     height: number;
     palette: Uint8Array;
+    /** The points lie evenly, as cells do in a tissue, so they can be larger. */
+    spread: boolean;
   },
 ): string {
-  const { left, top, scale, width, height, palette } = frame, { length } = x;
-  const radius = Math.max(0.75, Math.min(2.5 * FINENESS, 0.2 * Math.sqrt(width * height / length)));
+  const { left, top, scale, width, height, palette, spread } = frame, { length } = x;
+  const radius = Math.max(
+    0.75,
+    Math.min(width / 100 + 2, (spread ? 0.36 : 0.16) * Math.sqrt(width * height / length)),
+  );
   const dots = new Dots(new Uint8Array(width * height), width, radius);
   const stride = length % 7919 ? 7919 : 1;
   for (let turn = 0, at = 0; turn < length; turn++, at = (at + stride) % length) {
@@ -92,8 +97,9 @@ export function scatter(all: readonly Panel[], options: ScatterOptions): Chart |
     scale: [FINENESS * width / (across[1] - across[0]), FINENESS * height / (bottom - top)],
     width: FINENESS * width,
     height: FINENESS * height,
-    // A ramp may pass through white, which would not show on white.
-    palette: Uint8Array.of(...rgbOf(key ? "#ffffff" : "#e4e4e4"), ...rgb),
+    spread: !!map,
+    // A user's ramp may pass through white, which would not show on white.
+    palette: Uint8Array.of(...rgbOf(key || colours === SEQUENTIAL ? "#ffffff" : "#dddddd"), ...rgb),
   };
   const values = all.map((panel, order) => ({
     panel: panel.title,
@@ -116,6 +122,18 @@ export function scatter(all: readonly Panel[], options: ScatterOptions): Chart |
       },
       encoding: { url: { field: "url", type: "nominal" } },
     },
+    {
+      mark: {
+        type: "rect",
+        x: 0.5,
+        y: 0.5,
+        width,
+        height,
+        filled: false,
+        stroke: "#222",
+        strokeWidth: 0.6,
+      },
+    },
     // This layer has no points; it brings the axes and the legend.
     {
       mark: { type: "circle", opacity: 1 },
@@ -128,7 +146,7 @@ export function scatter(all: readonly Panel[], options: ScatterOptions): Chart |
       },
     },
   ];
-  const spec = { width, height, view: { stroke: "#222", strokeWidth: 0.6 }, layer };
+  const spec = { width, height, layer };
   return all.length === 1 && all[0].title === ""
     ? { title, data: { values }, ...spec }
     : { title, ...panels(values, { columns: 4, spec }) };

@@ -1,7 +1,16 @@
 /** Boxplots and bars of the share of cells, or of area, that each label has. */
 
 import { percentiles } from "../../image/percentile.ts";
-import { along, type Chart, colourBy, type Key, labelled, panels, significance } from "./chart.ts";
+import {
+  along,
+  type Chart,
+  colourBy,
+  type Key,
+  labelled,
+  panels,
+  roomForAll,
+  significance,
+} from "./chart.ts";
 
 /** One label in one sample. */
 export interface Share {
@@ -37,25 +46,32 @@ export function boxplots(shares: readonly Share[], options: BoxOptions): Chart |
   const { title, unit, groups, samples, fdr } = options;
   const usable = shares.filter(({ group, percent }) => groups.has(group!) && isFinite(percent));
   const byLabel = Map.groupBy(usable, ({ label }) => label);
-  const names = [...groups.keys()], room = 48;
+  const names = [...groups.keys()], room = roomForAll(names);
   const values = [...byLabel].flatMap(([label, ofLabel], order) => {
     const p = fdr.get(label) ?? NaN;
     const panel = isNaN(p) ? label : `${label}\nFDR ${significance(p)}`;
-    return [...Map.groupBy(ofLabel, ({ group }) => group!)].flatMap(([group, own]) => [
-      { panel, order, group, colour: groups.get(group), ...boxOf(own.map((s) => s.percent)) },
-      ...own.map(({ sample, percent }, at) => ({
+    return [...Map.groupBy(ofLabel, ({ group }) => group!)].flatMap(([group, ofGroup]) => [
+      { panel, order, group, colour: groups.get(group), ...boxOf(ofGroup.map((s) => s.percent)) },
+      ...ofGroup.map(({ sample, percent }, at) => ({
         panel,
         order,
         group,
         percent,
-        colour: samples.get(sample) ?? groups.get(group),
+        sample,
+        colour: groups.get(group),
         // Steps of the golden ratio spread any number of points evenly.
-        aside: own.length > 1 ? ((at * 0.618 + 0.3) % 1 - 0.5) * 22 : 0,
+        aside: ofGroup.length > 1 ? ((at * 0.618 + 0.3) % 1 - 0.5) * 22 : 0,
       })),
     ]);
   });
   if (values.length === 0) return undefined;
   const fill = { field: "colour", type: "nominal", scale: null };
+  const own = new Map(
+    usable.map(({ sample, group }) => [sample, samples.get(sample) ?? groups.get(group!)!]),
+  );
+  const dot = samples.size === 0
+    ? fill
+    : colourBy("sample", { key: own, title: null, legend: own.size > 36 ? null : {} });
   const range = (from: string, to: string) => ({ y: along(from, unit), y2: { field: to } });
   const box = { type: "bar", width: 30, stroke: "#222", strokeWidth: 0.8, fillOpacity: 0.25 };
   const point = { type: "circle", size: 26, opacity: 1, stroke: "#222", strokeWidth: 0.4 };
@@ -69,8 +85,10 @@ export function boxplots(shares: readonly Share[], options: BoxOptions): Chart |
     },
     {
       mark: { ...point, xOffset: { expr: "datum.aside" } },
-      encoding: { y: along("percent", unit), fill },
+      encoding: { y: along("percent", unit), color: dot },
     },
+    // Unseen, it gives all panels one height, whatever reaches over their axes.
+    { mark: { type: "tick", y: -7, opacity: 0 }, transform: [{ filter: "isValid(datum.median)" }] },
   ];
   const width = Math.max(names.length * room, 96);
   const spec = { width, height: 140, encoding: { x: labelled("group", { names, room }) }, layer };
@@ -109,7 +127,7 @@ export function stackedBars(
   const values = percentages(counts, by).map((row) => ({ ...row, at: labels.indexOf(row.label) }));
   const names = [...new Set(values.map(({ bar }) => bar))];
   if (names.length === 0) return undefined;
-  const room = Math.min(names.length > 4 ? 24 : 48, 900 / names.length);
+  const room = Math.min(names.length > 4 ? 24 : roomForAll(names), 900 / names.length);
   return {
     title,
     data: { values },

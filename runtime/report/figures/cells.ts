@@ -78,7 +78,7 @@ export function shareFigures(
     const pooled = "The cells of each group, pooled.";
     return [
       figure("stacked", "The cells of each sample.", stacked("sample")),
-      ...compared
+      ...compared && (kind === "type" || kind === "phenotype")
         ? [
           figure("stacked-groups", pooled, stacked("group")),
           figure("dodged", pooled, groupBars(rows, { title, unit, key: groups })),
@@ -104,7 +104,7 @@ export function labelFigures(given: Labelled, study: Study): Figure[] {
   const means = study.means((at) => ({ table: table(at), labels: category(at) }), {
     columns: channels,
   });
-  const maps = pagesOf([...study.samples.entries()]).map((page) =>
+  const maps = pagesOf(given.kind === "phenotype" ? [] : [...study.samples.entries()]).map((page) =>
     cellMaps(page.map(([at, sample]) => ({ sample, ...cells(at), values: category(at).codes })), {
       title,
       key,
@@ -115,7 +115,9 @@ export function labelFigures(given: Labelled, study: Study): Figure[] {
     {
       ...figure("heatmap"),
       caption: "The mean of each channel.",
-      charts: [means.rows.length > 1 ? heatmap(means, { title, ...MEANS }) : undefined],
+      charts: [
+        means.rows.length > 1 ? heatmap(means, { title, unit: MEANS, scale: "column" }) : undefined,
+      ],
     },
     ...given.overlaid
       ? [{
@@ -197,7 +199,7 @@ export function clusterFigures({ name, clustering, means }: Clustered, study: St
       path: ["plots", `${own}.heatmap`],
       topic,
       caption: "The mean of each marker.",
-      charts: [heatmap(matrix, { title: `Clusters: ${own}`, ...MEANS })],
+      charts: [heatmap(matrix, { title: `Clusters: ${own}`, unit: MEANS, scale: "column" })],
     }, {
       path: ["plots", `${own}.umap-clusters`],
       topic,

@@ -95,4 +95,4 @@ export function rowsOf<Row = Record<string, string | number>>(table: Table | und
 }
 
 export const BOX_CAPTION =
-  "A point for each sample. Boxes show the median and quartiles, and whiskers reach 1.5 times the box.";
+  "A point for each sample; median, quartiles, and whiskers within 1.5 IQR.";

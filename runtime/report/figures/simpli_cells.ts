@@ -58,8 +58,10 @@ function labelsIn(table: Table, column: string): Category {
   const { levels, codes } = categoryOf(
     table.get(column) ?? new Float64Array(rowCount(table)).fill(NaN),
   );
-  const none = levels.indexOf("NA");
-  return { levels, codes: codes.map((code) => code === none ? -1 : code) };
+  // A label may stand in the levels twice.
+  const distinct = [...new Set(levels)].filter((level) => level !== "NA");
+  const recoded = levels.map((level) => distinct.indexOf(level));
+  return { levels: distinct, codes: codes.map((code) => recoded[code] ?? -1) };
 }
 
 function countsOf(
@@ -225,7 +227,8 @@ export function simpliPhenotypes(given: Thresholded, study: Study): Figure[] {
         charts: [
           heatmap({ ...means, columns: markers.map(shortName) }, {
             title,
-            ...MEANS,
+            unit: MEANS,
+            scale: "range",
             ramp: rampOf(given, study),
           }),
         ],
@@ -284,7 +287,8 @@ export function simpliClusters(given: Clustered, study: Study): Figure[] {
         charts: [
           heatmap({ ...means, columns: markers.map(shortName) }, {
             title,
-            ...MEANS,
+            unit: MEANS,
+            scale: "range",
             ramp,
             rowTitle: "Cluster",
           }),
