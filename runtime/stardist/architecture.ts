@@ -113,6 +113,7 @@ export function buildNetwork(
   const head = (from: Tensor, filters: number, activation?: string) =>
     layers.convolve(from, { filters, kernel: ones, activation });
   const outputs = [head(shapes, 1, "sigmoid"), head(shapes, config.rays)];
+  outputs.push(layers.greatest(outputs[1]));
   if (kinds) outputs.push(head(kinds, classes + 1, "softmax"));
   return layers.finish(outputs);
 }

@@ -79,9 +79,9 @@ function fallingOrder(values: Float32Array | Float64Array): Uint32Array {
   return order;
 }
 
-/** The greatest of `most` and some values. Eight a turn, since a map of distances is very large. */
-export function greatest(values: Image["data"], start = 0, end = values.length, most = 0): number {
-  let i = start;
+/** The greatest of 0 and some values. Eight a turn, since a map of distances is very large. */
+export function greatest(values: Image["data"], start = 0, end = values.length): number {
+  let most = 0, i = start;
   for (const last = end - 8; i <= last; i += 8) {
     if (
       values[i] > most || values[i + 1] > most || values[i + 2] > most || values[i + 3] > most ||
@@ -177,29 +177,27 @@ export interface CandidateOptions {
   subtractDist?: number;
 }
 
+/** A distance after `subtractDist`, in single precision as NumPy has it. */
+export function shortened(distance: number, { subtractDist = 0 }: CandidateOptions): number {
+  return Math.fround(distance - Math.fround(subtractDist));
+}
+
 /**
- * The candidates to merge. Given ones are not copied unless their distances change. Maps are
- * searched for their longest distance only if fusion needs its window, since that reads them all.
+ * The candidates to merge. Given ones are not copied unless their distances change. For maps,
+ * `longest` is left infinite, since finding it would read them all.
  */
-export function narrow(
-  source: StarMaps | Candidates,
-  options: CandidateOptions & { windowed?: boolean },
-): Candidates {
-  const given = "centres" in source;
-  const { probThresh = given ? 0 : 0.5, subtractDist = 0, windowed } = options;
-  const candidates = given
-    ? source
-    : { ...starsOf(source, probThresh), longest: windowed ? greatest(source.dist.data) : Infinity };
+export function narrow(source: StarMaps | Candidates, options: CandidateOptions): Candidates {
+  const given = "centres" in source, { probThresh = given ? 0 : 0.5 } = options;
+  const candidates = given ? source : { ...starsOf(source, probThresh), longest: Infinity };
   const { prob, centres, rays, longest } = candidates;
   const threshold = comparable(probThresh, prob);
   const count = prob.findLastIndex((value) => value > threshold) + 1;
   const dist = candidates.dist.subarray(0, count * rays.count);
-  const shorten = (value: number) => Math.fround(value - Math.fround(subtractDist));
   return {
     ...candidates,
     centres: centres.subarray(0, 3 * count),
     prob: prob.subarray(0, count),
-    dist: subtractDist === 0 ? dist : dist.map(shorten),
-    longest: shorten(longest),
+    dist: options.subtractDist ? dist.map((length) => shortened(length, options)) : dist,
+    longest: shortened(longest, options),
   };
 }

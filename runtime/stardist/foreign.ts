@@ -92,16 +92,20 @@ export async function foreignStage(
   }
   return {
     inputs: [{ name, channels, stride: sides.map(() => 1) }],
-    outputs: [prob, ...others],
+    outputs: [prob, others[0], { ...prob, name: `longest ${others[0].name}` }, ...others.slice(1)],
     reach: config ? reachOf(config) : sides.map(() => Infinity),
     multiple,
     bytes: 320 + 1000 / sizeOf(prob.stride),
     async run([input], outputs) {
       const results = await run(input.data, shapeOf(input));
-      for (const output of outputs) {
+      for (const output of outputs.toSpliced(2, 1)) {
         const { data } = results[output.port.name];
         if (first) output.data.set(data);
         else transposed(data, sizeOf(shapeOf(output)), output.data);
+      }
+      const dist = outputs[1].data, longest = outputs[2].data.fill(0);
+      for (let start = 0; start < dist.length; start += longest.length) {
+        for (let i = 0; i < longest.length; i++) longest[i] = Math.max(longest[i], dist[start + i]);
       }
     },
   };

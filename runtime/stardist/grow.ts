@@ -5,6 +5,7 @@
  */
 
 import { COVERED, PART, PICKED, SPENT } from "../../gpu/fusion/roles.ts";
+import type { Task } from "../engine/threads.ts";
 import { extentOf, sizeOf } from "../values.ts";
 import { type Candidates, perAxis } from "./candidates.ts";
 import { windowOf } from "./paint.ts";
@@ -161,8 +162,13 @@ export class Grower {
 /** Objects grown ahead of their turn: for each, the length of its record and then the record. */
 export type Guesses = Int32Array;
 
+interface Band {
+  growth: Growth;
+  rows: [number, number];
+}
+
 /** One thread's guesses: fusion as if only the candidates in some rows of the maps could seed. */
-export function guessBand({ growth, rows }: { growth: Growth; rows: [number, number] }): Guesses {
+export function guessBand({ growth, rows }: Band): Guesses {
   const grower = new Grower(growth);
   const { centres, prob } = growth.candidates;
   const guesses: number[] = [];
@@ -184,3 +190,5 @@ export function stillHolds(record: Int32Array, spent: Uint8Array): boolean {
   }
   return true;
 }
+
+export const GUESS_BAND: Task<Band, Guesses> = { module: import.meta.url, run: guessBand };

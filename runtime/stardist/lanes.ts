@@ -5,11 +5,11 @@ import { toShared } from "../engine/threads.ts";
 import type { Candidates } from "./candidates.ts";
 
 /** A worker must start and warm up, which less work than this does not repay. */
-const SECONDS_A_THREAD = 0.08;
+const SECONDS_A_THREAD = 0.025;
 
 /** Roughly the seconds that one thread takes to draw or compare this many stars. */
 export function secondsFor(stars: number, { rays }: Candidates): number {
-  return stars * rays.count * (rays.faces ? 40e-9 : 10e-9);
+  return stars * rays.count * (rays.faces ? 60e-9 : 12e-9);
 }
 
 /** How many threads should share work that takes one of them this long. */

@@ -5,7 +5,7 @@
  */
 
 import { InputError } from "../errors.ts";
-import { type Image, sizeOf } from "../values.ts";
+import { sizeOf } from "../values.ts";
 import { OnnxGraph } from "./onnx.ts";
 import type { Port, StageShape } from "./tiling.ts";
 import type { Layer, Weights } from "./weights.ts";
@@ -88,9 +88,11 @@ export class Layers {
       padding.map((p) => round(p / 2))
     );
     const { graph } = this.#stage, x = this.#use(input);
+    // Keras has filters and channels last, and ONNX first.
+    const perm = [kernel.length + 1, kernel.length, ...kernel.keys()];
     const name = graph.apply("Conv", [
       x.name,
-      graph.constant(weights),
+      graph.apply("Transpose", [graph.constant(weights)], { perm }),
       graph.constant({ shape: [filters], data: bias }),
     ], { kernel_shape: kernel, strides, pads: [...before, ...after] });
     const reach = x.reach.map((reach, axis) => reach + after[axis] * x.stride[axis]);
@@ -135,6 +137,12 @@ export class Layers {
       stride: fine.stride,
       reach: coarse.reach.map((reach, axis) => Math.max(widen(reach, axis), fine.reach[axis])),
     });
+  }
+
+  /** The greatest channel at each pixel. */
+  greatest(input: Tensor): Tensor {
+    const name = this.#stage.graph.apply("ReduceMax", [this.#use(input).name], { axes: [1] });
+    return this.#made({ ...input, name, channels: 1 });
   }
 
   add(shortcut: Tensor, path: Tensor): Tensor {
@@ -212,27 +220,21 @@ export class Layers {
     return layer.arrays;
   }
 
-  /** The next kernel in ONNX's order of axes, with any normalisation folded in. */
+  /** The next kernel and bias, with any normalisation folded in. */
   #parameters(channels: number, { filters, kernel, normalized }: Convolution) {
     const [stored, storedBias] = this.#take("convolutions", [...kernel, channels, filters]);
-    const bias = storedBias?.data.slice() ?? new Float32Array(filters);
-    const gains = new Float64Array(filters).fill(1);
-    if (normalized) {
-      const [gamma, beta, mean, variance] = this.#take("normalizations", [filters]);
-      for (let f = 0; f < filters; f++) {
-        gains[f] = gamma.data[f] / Math.sqrt(variance.data[f] + EPSILON);
-        bias[f] = (bias[f] - mean.data[f]) * gains[f] + beta.data[f];
-      }
-    }
-    const taps = sizeOf(kernel), from = stored.data, data = new Float32Array(from.length);
-    for (let tap = 0, i = 0; tap < taps; tap++) {
-      for (let c = 0; c < channels; c++) {
-        for (let f = 0; f < filters; f++) {
-          data[(f * channels + c) * taps + tap] = from[i++] * gains[f];
-        }
-      }
-    }
-    const weights: Image<Float32Array> = { shape: [filters, channels, ...kernel], data };
-    return { weights, bias };
+    const bias = storedBias?.data ?? new Float32Array(filters);
+    if (!normalized) return { weights: stored, bias };
+    const [gamma, beta, mean, variance] = this.#take("normalizations", [filters]);
+    const gains = Float64Array.from(
+      gamma.data,
+      (gain, f) => gain / Math.sqrt(variance.data[f] + EPSILON),
+    );
+    const data = new Float32Array(stored.data.length);
+    for (let i = 0; i < data.length; i++) data[i] = stored.data[i] * gains[i % filters];
+    return {
+      weights: { ...stored, data },
+      bias: bias.map((value, f) => (value - mean.data[f]) * gains[f] + beta.data[f]),
+    };
   }
 }

@@ -7,6 +7,7 @@
 // deno-lint-ignore no-import-prefix
 import Clipper from "npm:clipper-lib@6.4.2";
 import { type Candidates, perAxis, SHORTEST } from "./candidates.ts";
+import { greater, lesser } from "./integers.ts";
 import type { Outline, Overlaps } from "./overlap.ts";
 import { LONGEST } from "./stencil.ts";
 
@@ -49,10 +50,10 @@ export class PolygonOverlaps implements Overlaps<Polygon> {
     let lastY = corners[corners.length - 2], lastX = corners[corners.length - 1];
     for (let i = 0; i < corners.length; i += 2) {
       const y = corners[i], x = corners[i + 1];
-      y0 += y - y0 & y - y0 >> 31;
-      y1 -= y1 - y & y1 - y >> 31;
-      x0 += x - x0 & x - x0 >> 31;
-      x1 -= x1 - x & x1 - x >> 31;
+      y0 = lesser(y0, y);
+      y1 = greater(y1, y);
+      x0 = lesser(x0, x);
+      x1 = greater(x1, x);
       area += (x + lastX) * 0.5 * (y - lastY);
       lastY = y, lastX = x;
     }

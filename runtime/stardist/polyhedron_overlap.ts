@@ -6,11 +6,14 @@
 
 import { extentOf } from "../values.ts";
 import { type Candidates, perAxis, SHORTEST } from "./candidates.ts";
+import { greater, lesser } from "./integers.ts";
 import { convexHull, planesOf, volumeWithin } from "./convex.ts";
 import type { Outline, Overlaps } from "./overlap.ts";
 import { type Bits, type Box, gridFrame, LONGEST, rowStart, Stencil } from "./stencil.ts";
 
 interface Polyhedron extends Outline {
+  /** The radius of a ball that surely lies within it. */
+  core: number;
   /** Made when first needed. */
   voxels?: Bits;
 }
@@ -21,6 +24,19 @@ function lens(a: number, b: number, apart: number): number {
   if (apart <= Math.abs(a - b)) return 4 / 3 * Math.PI * Math.min(a, b) ** 3;
   return Math.PI * (a + b - apart) ** 2 * (apart ** 2 + 2 * apart * (a + b) - 3 * (a - b) ** 2) /
     (12 * apart);
+}
+
+function norm(triples: Float64Array, i: number): number {
+  return Math.sqrt(triples[i] ** 2 + triples[i + 1] ** 2 + triples[i + 2] ** 2);
+}
+
+/** The distance from the origin to the nearest plane. */
+function innerRadius(planes: Float64Array): number {
+  let least = Infinity;
+  for (let i = 0; i < planes.length; i += 4) {
+    least = Math.min(least, planes[i + 3] / (norm(planes, i) + 1e-10));
+  }
+  return least;
 }
 
 function sharedBits(a: Bits, b: Bits): number {
@@ -49,7 +65,9 @@ export class PolyhedronOverlaps implements Overlaps<Polyhedron> {
   /** The volume under each face when its rays are 1 long. */
   readonly #cones: Float64Array;
   readonly #lengths: Float64Array;
-  readonly #inHand: Outline = { star: 0, size: 0.5, box: new Int32Array(6) };
+  /** That radius when all rays are 1 long. */
+  readonly #unitCore: number;
+  readonly #inHand: Polyhedron = { star: 0, size: 0.5, core: 0.5, box: new Int32Array(6) };
   readonly #stencil: Stencil;
   /** The star that the stencil holds. */
   #drawn = -1;
@@ -66,10 +84,11 @@ export class PolyhedronOverlaps implements Overlaps<Polyhedron> {
     this.#step = perAxis(candidates.grid);
     this.#cones = planesOf(rays.directions, this.#faces).filter((_, i) => i % 4 === 3)
       .map((height) => height / 6);
+    this.#unitCore = innerRadius(planesOf(rays.directions, this.#faces));
     this.#lengths = new Float64Array(rays.count);
     this.#stencil = new Stencil(candidates, gridFrame(candidates));
-    const ends = extentOf(mapShape).map((size, axis) => size * this.#step[axis] + 256);
-    this.#clip = Int32Array.of(-256, -256, -256, ...ends);
+    const ends = extentOf(mapShape).map((size, axis) => size * this.#step[axis] + 128);
+    this.#clip = Int32Array.of(-128, -128, -128, ...ends);
     const sides = [1e-9, 1e-9, 1e-9];
     for (let star = 0; star < prob.length; star += Math.ceil(prob.length / 256)) {
       const { box } = this.take(star);
@@ -82,36 +101,46 @@ export class PolyhedronOverlaps implements Overlaps<Polyhedron> {
     const { dist, centres, rays: { directions } } = this.#candidates;
     const lengths = this.#lengths, faces = this.#faces, cones = this.#cones;
     const inHand = this.#inHand, box = inHand.box;
-    let z0 = 0, y0 = 0, x0 = 0, z1 = 0, y1 = 0, x1 = 0, volume = 0;
+    let z0 = 0, y0 = 0, x0 = 0, z1 = 0, y1 = 0, x1 = 0, volume = 0, shortest = LONGEST;
     for (let ray = 0, first = star * lengths.length; ray < lengths.length; ray++) {
       let length = dist[first + ray];
       if (!(length > SHORTEST)) length = SHORTEST;
       else if (length > LONGEST) length = LONGEST;
       lengths[ray] = length;
+      if (length < shortest) shortest = length;
       const z = Math.floor(length * directions[3 * ray] + 0.5) | 0;
       const y = Math.floor(length * directions[3 * ray + 1] + 0.5) | 0;
       const x = Math.floor(length * directions[3 * ray + 2] + 0.5) | 0;
-      z0 += z - z0 & z - z0 >> 31, z1 -= z1 - z & z1 - z >> 31;
-      y0 += y - y0 & y - y0 >> 31, y1 -= y1 - y & y1 - y >> 31;
-      x0 += x - x0 & x - x0 >> 31, x1 -= x1 - x & x1 - x >> 31;
+      z0 = lesser(z0, z), z1 = greater(z1, z);
+      y0 = lesser(y0, y), y1 = greater(y1, y);
+      x0 = lesser(x0, x), x1 = greater(x1, x);
     }
     for (let face = 0, i = 0; face < cones.length; face++, i += 3) {
       volume += cones[face] * lengths[faces[i]] * lengths[faces[i + 1]] * lengths[faces[i + 2]];
     }
     box[0] = z0, box[1] = y0, box[2] = x0, box[3] = z1, box[4] = y1, box[5] = x1;
     for (let i = 0; i < 6; i++) box[i] += centres[3 * star + i % 3] * this.#step[i % 3];
+    this.#drawn = -1;
     inHand.star = star;
     inHand.size = volume;
+    inHand.core = shortest * this.#unitCore;
     return inHand;
   }
 
   keep(): Polyhedron {
-    const { star, size, box } = this.#inHand;
-    return { star, size, box: box.slice(), voxels: undefined };
+    const { star, size, core, box } = this.#inHand;
+    return { star, size, core, box: box.slice(), voxels: undefined };
   }
 
   surely(kept: Polyhedron): boolean {
-    return this.#count(kept) > this.#needed(kept) + this.#doubt(kept);
+    const { centres } = this.#candidates, { star, core } = this.#inHand;
+    const enough = this.#needed(kept) + this.#doubt(kept);
+    let squared = 0;
+    for (let axis = 0; axis < 3; axis++) {
+      squared += ((centres[3 * star + axis] - centres[3 * kept.star + axis]) * this.#step[axis]) **
+        2;
+    }
+    return lens(core, kept.core, Math.sqrt(squared)) > enough || this.#count(kept) > enough;
   }
 
   exactly(kept: Polyhedron): boolean {
@@ -186,14 +215,9 @@ export class PolyhedronOverlaps implements Overlaps<Polyhedron> {
 
   /** Of the balls within and around a star that was made round. */
   #radii(star: number): { inner: number; outer: number } {
-    const corners = this.#corners(star, this.#rounding), planes = planesOf(corners, this.#faces);
-    const norm = (of: Float64Array, i: number) =>
-      Math.sqrt(of[i] * of[i] + of[i + 1] * of[i + 1] + of[i + 2] * of[i + 2]);
-    let inner = Infinity, outer = 0;
+    const corners = this.#corners(star, this.#rounding);
+    let outer = 0;
     for (let i = 0; i < corners.length; i += 3) outer = Math.max(outer, norm(corners, i));
-    for (let i = 0; i < planes.length; i += 4) {
-      inner = Math.min(inner, planes[i + 3] / (norm(planes, i) + 1e-10));
-    }
-    return { inner, outer };
+    return { inner: innerRadius(planesOf(corners, this.#faces)), outer };
   }
 }

@@ -109,7 +109,7 @@ export async function predictMaps(
       for (let i = 0; i < length; i++) gather(block, from + i, maps[which].data, to + i);
     }
   });
-  const [prob, dist, classProb] = maps;
+  const [prob, dist, , classProb] = maps;
   for (let i = 0; i < dist.data.length; i++) if (dist.data[i] < SHORTEST) dist.data[i] = SHORTEST;
   const { grid, rays } = model;
   return {
@@ -165,25 +165,26 @@ export async function predictCandidates(
   const { channels, scale, mapShape, padding, run } = setUp(model, options);
   const threshold = Math.fround(options.probThresh ?? model.thresholds.prob);
   const prob = new Float32Array(sizeOf(mapShape)), rowAt = new Uint32Array(prob.length);
-  const tables = model.stages.at(-1)!.outputs.slice(1).map(({ channels }) => new Rows(channels));
+  const [, dist, , classes] = model.stages.at(-1)!.outputs.map(({ channels }) =>
+    new Rows(channels)
+  );
   let count = 0, longest = 0;
   if (!channels.every(({ data }) => data.every((value) => value === data[0]))) {
     await run((outputs, from, to, length) => {
-      const odds = outputs[0].data, dist = outputs[1].data;
-      for (let start = from; start < dist.length; start += odds.length) {
-        longest = greatest(dist, start, start + length, longest);
-      }
+      const odds = outputs[0].data;
+      longest = Math.max(longest, greatest(outputs[2].data, from, from + length));
       for (let i = 0; i < length; i++) {
         if (!(odds[from + i] > threshold)) continue;
         prob[to + i] = odds[from + i];
-        for (let k = 0; k < tables.length; k++) tables[k].set(count, outputs[k + 1], from + i);
+        dist.set(count, outputs[1], from + i);
+        classes?.set(count, outputs[3], from + i);
         rowAt[to + i] = count++;
       }
     });
   }
   const { places, ...ranked } = rankPixels({ shape: mapShape, data: prob }, threshold);
   const order = places.map((place) => rowAt[place]);
-  const [dist, classProb] = tables.map((rows) => rows.take(order));
+  const taken = { dist: dist.take(order), classProb: classes?.take(order) };
   const { grid, rays } = model, { shape } = options.signal[0];
-  return { ...ranked, shape, mapShape, grid, rays, dist, classProb, longest, padding, scale };
+  return { ...ranked, ...taken, shape, mapShape, grid, rays, longest, padding, scale };
 }

@@ -10,6 +10,7 @@ import { InputError } from "../errors.ts";
 import type { Image, Objects } from "../values.ts";
 import { type Candidates, findCandidates } from "./candidates.ts";
 import { describeObjects, type Merged } from "./merged.ts";
+import type { Model } from "./model.ts";
 import type { Preparation } from "./prepare.ts";
 import { goldenSpiralRays } from "./rays.ts";
 
@@ -57,6 +58,17 @@ function mayDownload(): boolean {
     Deno.env.get(variable) === "1";
 }
 
+/** The model of a step, which stays loaded from one sample to the next. */
+export async function holdModel(
+  args: Pick<Prediction, "model" | "pretrained">,
+  context: SampleContext,
+): Promise<Model> {
+  const { loadModel } = await import("./model.ts");
+  const source = args.model ?? args.pretrained!;
+  const options = { threads: context.compute.threads.count, download: mayDownload() };
+  return context.hold(`StarDist model ${source}`, () => loadModel(source, options));
+}
+
 async function readMap(files: MapFiles, which: "prob" | "dist"): Promise<Image> {
   const path = files[which];
   if (!/\.np[yz]$/i.test(path)) return (await import("../io/open.ts")).readImage(path);
@@ -66,11 +78,8 @@ async function readMap(files: MapFiles, which: "prob" | "dist"): Promise<Image> 
 
 export const steps: Implementations = {
   async predict_stars(args: Prediction, context: SampleContext): Promise<Stars> {
-    const { compute } = context, source = args.model ?? args.pretrained!;
-    const { loadModel } = await import("./model.ts");
+    const { compute } = context, model = await holdModel(args, context);
     const { predictCandidates } = await import("./predict.ts");
-    const settings = { threads: compute.threads.count, download: mayDownload() };
-    const model = await context.hold(`StarDist model ${source}`, () => loadModel(source, settings));
     const { thresholds } = model, probThresh = Math.min(args.floor, thresholds.prob);
     const options = { ...args, tiles: args.n_tiles, probThresh, compute };
     return { ...await predictCandidates(model, options), thresholds };

@@ -11,7 +11,7 @@ import {
 import { bands, lanesFor, secondsFor, shareCandidates } from "./lanes.ts";
 import type { Merged } from "./merged.ts";
 import { paint } from "./paint.ts";
-import { Sieve, sift } from "./sieve.ts";
+import { Sieve, SIFT } from "./sieve.ts";
 
 /** How to suppress. */
 export interface SuppressionOptions extends CandidateOptions {
@@ -46,7 +46,7 @@ async function survivors(
   { nmsThresh: threshold = 0.4, border = 2, compute = directCompute() }: SuppressionOptions,
 ): Promise<Int32Array> {
   const stars = awayFromBorder(candidates, border);
-  const lanes = lanesFor(secondsFor(stars.length, candidates) / 2, compute);
+  const lanes = lanesFor(secondsFor(stars.length, candidates), compute);
   const shared = shareCandidates(candidates, lanes);
   const sieve = new Sieve(shared, threshold);
   const kept: number[] = [];
@@ -57,9 +57,8 @@ async function survivors(
       const inputs = bands(open.length, lanes).map((share) => (
         { candidates: shared, threshold, kept: earlier, stars: open.slice(...share) }
       ));
-      const task = { module: import.meta.resolve("./sieve.ts"), run: sift };
       open = Int32Array.from(
-        (await compute.threads.map(task, inputs)).flatMap((left) => [...left]),
+        (await compute.threads.map(SIFT, inputs)).flatMap((left) => [...left]),
       );
     }
     for (let start = 0; start < open.length; start += 2048) {

@@ -18,7 +18,7 @@ export interface Port {
 export interface StageShape {
   /** The first stage takes the image; a later one takes outputs of earlier ones. */
   inputs: Port[];
-  /** Those of the last stage are the probability, the distances and perhaps the classes. */
+  /** The last stage gives the probability, the distances, the longest of them and any classes. */
   outputs: Port[];
   /** How far around a pixel it looks. */
   reach: number[];
@@ -73,10 +73,11 @@ function countTiles(shape: readonly number[], need: Need): number[] {
     );
   for (let counts = most.map((limit, axis) => Math.min(limit, least?.[axis] ?? 1));;) {
     const size = bytes * work(counts) / sizeOf(counts);
-    // Another cut goes across the axis where it adds the least work, if tiles stay wider than that.
-    const [next] = counts.map((count, axis) => counts.with(axis, count + 1))
-      .filter((more, axis) => more[axis] <= most[axis] && shape[axis] / more[axis] >= margins[axis])
-      .sort((a, b) => work(a) - work(b));
+    // The next cut goes across the axis along which tiles are widest for their margin.
+    const width = (axis: number) => shape[axis] / (counts[axis] + 1) / (margins[axis] + 1);
+    const [next] = counts.map((_, axis) => axis)
+      .filter((axis) => counts[axis] < most[axis] && width(axis) > 0.9)
+      .sort((a, b) => width(b) - width(a)).map((axis) => counts.with(axis, counts[axis] + 1));
     if (!next || size <= (need.thrifty ? MOST_BYTES : SMALL.bytes)) return counts;
     if (size <= MOST_BYTES && work(next) > SMALL.waste * sizeOf(shape)) return counts;
     counts = next;
@@ -111,40 +112,45 @@ function tilesOf(wanted: Region, need: Need) {
   return tiles;
 }
 
-/** Copies a region of the image between two blocks of one port. */
-function copy(from: Block, to: Block, region: Region): void {
-  const { port } = from, [depth, height, width] = extentOf(shapeOf({ port, region }));
+/** A block that is right within its core. */
+interface Piece {
+  block: Block;
+  core: Region;
+}
+
+/** Copies what a piece has of another block of its port. */
+function copy({ block: from, core }: Piece, to: Block): void {
+  const { port } = from;
+  const endOf = ({ start, shape }: Region, axis: number) => start[axis] + shape[axis];
+  const start = core.start.map((first, axis) => Math.max(first, to.region.start[axis]));
+  const shape = start.map((first, axis) =>
+    Math.min(endOf(core, axis), endOf(to.region, axis)) - first
+  );
+  if (shape.some((side) => side <= 0)) return;
+  const [depth, height, width] = extentOf(shapeOf({ port, region: { start, shape } }));
   const [source, target] = [from, to].map((block) => {
     const [planes, rows, columns] = extentOf(shapeOf(block));
     const [z, y, x] = perAxis(
-      region.start.map((start, axis) => (start - block.region.start[axis]) / port.stride[axis]),
+      start.map((first, axis) => (first - block.region.start[axis]) / port.stride[axis]),
       0,
     );
     return { planes, rows, columns, origin: (z * rows + y) * columns + x };
   });
+  const values = from.data, copied = to.data;
   for (let channel = 0; channel < port.channels; channel++) {
     for (let z = 0; z < depth; z++) {
       let i = source.origin + (channel * source.planes + z) * source.rows * source.columns;
       let j = target.origin + (channel * target.planes + z) * target.rows * target.columns;
       for (let y = 0; y < height; y++, i += source.columns, j += target.columns) {
-        to.data.set(from.data.subarray(i, i + width), j);
+        if (width > 16) copied.set(values.subarray(i, i + width), j);
+        else for (let x = 0; x < width; x++) copied[j + x] = values[i + x];
       }
     }
   }
 }
 
-/** Hands out blocks, reusing the memory of the last one of the same port. */
-function blockPool(): (port: Port, region: Region) => Block {
-  const buffers = new Map<string, Float32Array>();
-  return (port, region) => {
-    const size = port.channels * sizeOf(shapeOf({ port, region }));
-    if (!(size <= buffers.get(port.name)?.length!)) {
-      // Pages that are never touched cost nothing, and later tiles may be a little larger.
-      buffers.set(port.name, new Float32Array(Math.ceil(1.1 * size)));
-    }
-    return { port, region, data: buffers.get(port.name)!.subarray(0, size) };
-  };
-}
+/** Memory that a network's last run left, since touching new pages is much of a run's time. */
+const leftOver = new WeakMap<readonly Stage[], Map<string, Float32Array>>();
 
 /** An image to run a network on. */
 export interface Tiling extends Pick<StageShape, "reach" | "multiple"> {
@@ -162,32 +168,45 @@ export interface Tiling extends Pick<StageShape, "reach" | "multiple"> {
 /** Large tiles bound the memory between stages; within one, each stage takes tiles of its own. */
 export async function runTiled(stages: readonly Stage[], tiling: Tiling): Promise<void> {
   const { shape, read, take, compute } = tiling;
+  const buffers = leftOver.get(stages) ?? new Map<string, Float32Array>();
+  leftOver.delete(stages);
+  const blockOf = (port: Port, region: Region, slot?: number): Block => {
+    const key = `${port.name} ${slot}`, size = port.channels * sizeOf(shapeOf({ port, region }));
+    // Pages that are never touched cost nothing, and later tiles may be a little larger.
+    if (size > (buffers.get(key)?.length ?? 0)) {
+      buffers.set(key, new Float32Array(Math.ceil(1.1 * size)));
+    }
+    return { port, region, data: buffers.get(key)!.subarray(0, size) };
+  };
+  const pieces = new Map<string, Piece[]>();
+  const inputOf = (port: Port, region: Region): Block => {
+    const made = pieces.get(port.name);
+    if (made?.length === 1 && `${made[0].core.shape}` === `${region.shape}`) return made[0].block;
+    const block = blockOf(port, region);
+    if (!made) read(block);
+    else for (const piece of made) copy(piece, block);
+    return block;
+  };
+
   const whole = { start: shape.map(() => 0), shape };
-  const held = [stages[0].inputs[0], ...stages.slice(0, -1).flatMap(({ outputs }) => outputs)];
-  const bytes = held.reduce((sum, { channels, stride }) => sum + 4 * channels / sizeOf(stride), 0);
-  const [large, small] = [blockPool(), blockPool()];
+  const bytes = stages.slice(0, -1).flatMap(({ outputs }) => outputs)
+    .reduce((sum, { channels, stride }) => sum + 4 * channels / sizeOf(stride), 0);
   const outer = tilesOf(whole, { ...tiling, bytes, bounds: whole, thrifty: true });
   for (const [index, { core: wanted, region: bounds }] of outer.entries()) {
-    const blocks = new Map(held.map((port) => [port.name, large(port, bounds)]));
-    read(blocks.get(held[0].name)!);
     for (const [depth, stage] of stages.entries()) {
       const last = depth === stages.length - 1;
       const tiles = tilesOf(last ? wanted : bounds, { ...stage, bounds });
-      for (const [done, { core, region }] of tiles.entries()) {
+      for (const { name } of stage.outputs) pieces.set(name, []);
+      for (const [tile, { core, region }] of tiles.entries()) {
         await compute.checkpoint(
-          (index + (depth + done / tiles.length) / stages.length) / outer.length,
+          (index + (depth + tile / tiles.length) / stages.length) / outer.length,
         );
-        const blockOf = (port: Port) =>
-          `${region.shape}` === `${bounds.shape}` && blocks.get(port.name) || small(port, region);
-        const [inputs, outputs] = [stage.inputs.map(blockOf), stage.outputs.map(blockOf)];
-        const apart = (block: Block) => block !== blocks.get(block.port.name);
-        for (const input of inputs.filter(apart)) copy(blocks.get(input.port.name)!, input, region);
-        await stage.run(inputs, outputs);
+        const outputs = stage.outputs.map((port) => blockOf(port, region, last ? 0 : tile));
+        await stage.run(stage.inputs.map((port) => inputOf(port, region)), outputs);
         if (last) take(outputs, core);
-        else {for (const output of outputs.filter(apart)) {
-            copy(output, blocks.get(output.port.name)!, core);
-          }}
+        else for (const block of outputs) pieces.get(block.port.name)!.push({ block, core });
       }
     }
   }
+  leftOver.set(stages, buffers);
 }
