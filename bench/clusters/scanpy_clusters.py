@@ -10,7 +10,13 @@ import time
 import anndata
 import pandas
 import scanpy
+from pynndescent import PyNNDescentTransformer
+from scipy.sparse import csr_matrix
 from sklearn.metrics import adjusted_rand_score
+
+# pynndescent 0.8 returns a sparse array, and scanpy 1.11 needs a sparse matrix.
+fit_transform = PyNNDescentTransformer.fit_transform
+PyNNDescentTransformer.fit_transform = lambda *args: csr_matrix(fit_transform(*args))
 
 
 def cluster(rows=None):

@@ -1,6 +1,5 @@
 /** SIMPLI's tables of aggregates and nearest cells, from any tables of cells. */
 
-import type { Compute } from "../engine/compute.ts";
 import type { SampleContext } from "../engine/step.ts";
 import { dbscan } from "../spatial/dbscan.ts";
 import { nearestCells } from "../spatial/nearest.ts";
@@ -75,7 +74,7 @@ export function homotypicRows(
 /** With `legacy`, a cell in both selections matches itself, and each exact tie has a row. */
 export async function heterotypicRows(
   { pool, legacy }: { pool: Pool; legacy: boolean },
-  { compute }: { compute?: Compute },
+  { compute }: SampleContext,
 ): Promise<Table> {
   const [from, to] = pool.selected.map(({ members }) => members);
   const pairs = await nearestCells({ x: pool.x, y: pool.y }, {

@@ -3,14 +3,12 @@
 import type { Sample } from "../../compiler/plan/schema.ts";
 import type { PerSample, StudyContext } from "../engine/step.ts";
 import { csvChunks } from "../io/csv.ts";
-import { randomKey, randomStream } from "../random.ts";
 import { type DistanceTest, distanceTest } from "../spatial/permutation.ts";
-import { shuffle } from "../stats/communities.ts";
 import { groupsOf } from "../stats/compare.ts";
 import { benjaminiHochberg } from "../stats/rank_tests.ts";
-import { rowCount, type Table } from "../values.ts";
-import { byName, DIGITS, numbersOf, repeated, tableFrom, textsOf } from "./columns.ts";
-import { heterotypicRows, type Pool } from "./interactions.ts";
+import type { Table } from "../values.ts";
+import { byName, DIGITS, numbersOf, tableFrom, textsOf } from "./columns.ts";
+import type { Pool } from "./interactions.ts";
 
 /** What a median is taken over. `comparison` is the group in that scope, and else empty. */
 export interface Subject {
@@ -36,9 +34,6 @@ export interface PermutationTest {
   /** Under SIMPLI's scheme, each round's medians, and whether it has the pair at all. */
   shuffled?: (Subject & { medians: Float64Array; present: Uint8Array })[];
 }
-
-/** The rounds that are written stop short of this many rows, about 600 MB. */
-const MOST_ROWS = 5_000_000;
 
 /** The samples that have a group, by name; all of them if none has. */
 export function testedSamples(samples: readonly Sample[]): number[] {
@@ -123,58 +118,6 @@ export function partOf(
   return part === "histogram"
     ? tableFrom(test.histogram, [...subject, "low", "high", "count"])
     : tableFrom(test.tests, [...subject, "observed", "pval", "fdr"]);
-}
-
-/** Writes `permuted_distances.csv`. `round` gives the tables of one round, from 1. */
-export async function writeRounds(
-  { permutations, round }: {
-    permutations: number;
-    round(number: number): Table[] | Promise<Table[]>;
-  },
-  { output, compute, warn }: StudyContext,
-): Promise<void> {
-  async function* chunks() {
-    for (let number = 1, rows = 0; number <= permutations; number++) {
-      if (rows >= MOST_ROWS) {
-        return warn(
-          `permuted_distances.csv stops after ${
-            number - 1
-          } rounds, for its size; the test uses all ${permutations}`,
-        );
-      }
-      const tables = (await round(number))
-        .map((table): Table =>
-          new Map([["permutation", new Int32Array(rowCount(table)).fill(number)], ...table])
-        );
-      rows += tables.reduce((sum, table) => sum + rowCount(table), 0);
-      yield [...csvChunks(tables, { digits: DIGITS, header: number === 1 })].join("");
-      await compute.checkpoint(Math.max(number / permutations, Math.min(1, rows / MOST_ROWS)));
-    }
-  }
-  await output.write(["Heterotypic_interactions", "permuted_distances.csv"], chunks());
-}
-
-/** Writes the nearest cells after shuffling the labels of each sample's cells. */
-export function writeShuffles(
-  { pools, permutations, seed }: Rounds & { pools: PerSample<Pool>[] },
-  study: StudyContext,
-): Promise<void> {
-  const all = testedSamples(study.samples).flatMap((sample) => pools.map((pool) => pool(sample)));
-  const round = (number: number) =>
-    Promise.all(all.map(async (pool) => {
-      const order = new Int32Array(pool.names.length).map((_, cell) => cell);
-      shuffle(order, randomStream(randomKey(seed, pool.sample, number)));
-      const selected = pool.selected.map(({ value, members }) => ({
-        value,
-        members: members.map((_, cell) => members[order[cell]]),
-      }));
-      const table = await heterotypicRows({ pool: { ...pool, selected }, legacy: false }, {});
-      return table.set(
-        "pair",
-        repeated(selected.map(({ value }) => value).join("-"), rowCount(table)),
-      );
-    }));
-  return writeRounds({ permutations, round }, study);
 }
 
 function shuffledTable(

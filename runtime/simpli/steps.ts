@@ -8,9 +8,10 @@ import * as images from "./image_files.ts";
 import { heterotypicRows, homotypicRows, poolCells } from "./interactions.ts";
 import * as permutations from "./permutations.ts";
 import { nonzero, normalizeToUint16, toInt16 } from "./pixels.ts";
+import { writeShuffles, writeTrades } from "./rounds.ts";
 import * as statistics from "./statistics.ts";
 import * as tables from "./table_files.ts";
-import { tradeTest, writeTrades } from "./trades.ts";
+import { tradeTest } from "./trades.ts";
 
 interface BySample {
   samples: string[];
@@ -75,7 +76,7 @@ export const steps: Implementations = {
   write_simpli_rows: tables.writeRows,
   write_simpli_h5ad: tables.writeH5ad,
   write_simpli_statistics: tables.writeStatistics,
-  write_simpli_shuffles: permutations.writeShuffles,
+  write_simpli_shuffles: writeShuffles,
   write_simpli_trades: writeTrades,
   write_simpli_permutation_test: permutations.writeTest,
   tell_simpli_differences: ({ lines }: { lines: string[] }, { summarize }: StudyContext) =>

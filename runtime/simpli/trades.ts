@@ -8,7 +8,7 @@ import { randomKey, randomStream } from "../random.ts";
 import { shuffle } from "../stats/communities.ts";
 import { groupsOf } from "../stats/compare.ts";
 import { categoryOf, stackTables } from "../tables.ts";
-import { type Category, rowCount, type Table } from "../values.ts";
+import type { Category, Table } from "../values.ts";
 import { byText, numbersOf, pickRows, SAMPLE, textsOf } from "./columns.ts";
 import {
   type PermutationTest,
@@ -16,14 +16,13 @@ import {
   type Subject,
   testedSamples,
   withFdr,
-  writeRounds,
 } from "./permutations.ts";
 
-const ENDS = ["spatial_analysis_cell_type1", "spatial_analysis_cell_type2"];
+export const ENDS = ["spatial_analysis_cell_type1", "spatial_analysis_cell_type2"];
 const BINS = 40;
 
 /** The rows of the tested samples, one sample after another. */
-function gather(tables: PerSample<Table>[], { samples }: StudyContext): Table {
+export function gather(tables: PerSample<Table>[], { samples }: StudyContext): Table {
   return stackTables(
     testedSamples(samples).flatMap((sample) => tables.map((table) => table(sample))),
   );
@@ -32,7 +31,7 @@ function gather(tables: PerSample<Table>[], { samples }: StudyContext): Table {
 const labelsOf = (table: Table): Category[] => ENDS.map((end) => categoryOf(textsOf(table, end)));
 
 /** Gives the two columns of labels for a round. */
-function trader(table: Table, seed: number): (round: number) => Category[] {
+export function trader(table: Table, seed: number): (round: number) => Category[] {
   const labels = labelsOf(table);
   const samples = textsOf(table, SAMPLE);
   const stretches = [...new Set(samples)].map((name) => ({
@@ -183,24 +182,4 @@ export async function tradeTest(
     binsOf(medians).map((bin) => ({ scope, pair, comparison, ...bin }))
   );
   return { permutations: rounds.length, tests: withFdr(tests), histogram, shuffled };
-}
-
-/** Writes the rounds that `tradeTest` draws. */
-export function writeTrades(
-  { distances, permutations, seed }: Rounds & { distances: PerSample<Table>[] },
-  study: StudyContext,
-): Promise<void> {
-  const table = gather(distances, study);
-  const trade = trader(table, seed);
-  const [first, second] = ENDS.map((end) => textsOf(table, end));
-  table.set(
-    "pair",
-    Array.from({ length: rowCount(table) }, (_, row) => `${first[row]}-${second[row]}`),
-  );
-  const round = (
-    number: number,
-  ): Table[] => [
-    new Map([...table, ...trade(number).map((labels, end) => [ENDS[end], labels] as const)]),
-  ];
-  return writeRounds({ permutations, round }, study);
 }
