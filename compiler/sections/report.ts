@@ -28,6 +28,15 @@ interface ObjectSet {
   first?: string[];
 }
 
+/** The position and size of objects that no detector made. */
+function plainTable(c: Compilation, objects: StepRef): StepRef {
+  return c.graph.within({ name: "report" }, () => {
+    const cells = c.step("locate_cells", { objects });
+    const sizes = c.step("cell_shapes", { cells, objects, features: ["area"] });
+    return c.step("cell_table", { cells, parts: [sizes], omit: [] });
+  });
+}
+
 /** The cells, then what detectors found, then other objects from last to first. */
 function setsOf(c: Compilation): ObjectSet[] {
   const of = (...kinds: string[]) => c.products.filter(({ kind }) => kinds.includes(kind));
@@ -45,7 +54,7 @@ function setsOf(c: Compilation): ObjectSet[] {
     sets.push({
       name: taken ? `${name} (objects)` : name,
       objects,
-      table: c.step("object_table", { objects }),
+      table: parts.table ?? plainTable(c, objects),
     });
   }
   return sets;

@@ -39,6 +39,11 @@ export function recipePlots(c: Compilation): Request[] {
   const overlays = c.graph.steps.some(({ op, args }) =>
     op === "write_overlay" && args.objects === objects
   );
+  // A table does not say which of its columns are markers, but gates do.
+  const gated = c.products.filter(({ kind }) => kind === "gate").map(({ parts }) =>
+    `${parts.label}`.replaceAll("`", "")
+  );
+  const markers = objects ? channels : c.cellFile?.columns.filter((name) => gated.includes(name));
   const labels = c.labellings.filter(({ kind }) => kind !== "cluster").map(
     ({ kind, name, of = "all", category }): Request => ["labels", {
       kind,
@@ -46,7 +51,7 @@ export function recipePlots(c: Compilation): Request[] {
       category,
       cells,
       table,
-      channels: kind === "neighbourhood" ? [] : channels,
+      channels: kind === "neighbourhood" ? [] : markers,
       overlaid: overlays && kind === "type",
     }],
   );

@@ -105,7 +105,13 @@ function gallery(
       "figure",
       {},
       new Markup(plot.svg),
-      tag("figcaption", {}, plot.caption, " ", link(plot, "svg"), " · ", link(plot, "pdf")),
+      tag(
+        "figcaption",
+        {},
+        plot.caption,
+        " ",
+        tag("span", {}, link(plot, "svg"), " · ", link(plot, "pdf")),
+      ),
     ),
   ]));
   const bySize = [...figures.values()].sort((a, b) => a.text.length - b.text.length);

@@ -59,6 +59,7 @@ th { position: sticky; top: 0; background: #f3f5f7; }
 figure { margin: 0; min-width: 15rem; max-width: 100%; }
 figure svg { max-width: 100%; height: auto; }
 figcaption { width: 0; min-width: 100%; overflow-wrap: anywhere; }
+figcaption span { white-space: nowrap; }
 pre { margin: 0; padding: .8rem 1rem; overflow: auto; max-height: 40rem; background: #f3f5f7; font-size: .85rem; }
 summary { margin: .5rem 0; cursor: pointer; }
 @media print { nav { display: none; } .scroll, pre { max-height: none; } figure { break-inside: avoid; } }`;

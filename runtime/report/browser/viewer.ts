@@ -174,7 +174,8 @@ export function createViewer(
   }
 
   function zoomBy(factor: number, [x, y] = [camera.width / 2, camera.height / 2]): void {
-    const zoom = Math.max(wholeZoom() / 2, Math.min(64 + wholeZoom(), camera.zoom * factor));
+    const most = Math.max(64, 8 * wholeZoom());
+    const zoom = Math.max(wholeZoom() / 2, Math.min(most, camera.zoom * factor));
     camera.x += x / camera.zoom - x / zoom, camera.y += y / camera.zoom - y / zoom;
     camera.zoom = zoom;
     fitted = false;

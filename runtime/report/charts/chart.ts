@@ -40,7 +40,7 @@ export function roomForAll(names: readonly string[]): number {
 
 /** Labels along the bottom, slanted unless they fit in `room` pixels each. */
 export function labelled(field: string, { names, room }: { names: string[]; room: number }): Chart {
-  const upright = names.every((name) => roomFor(name) <= room);
+  const upright = names.length === 1 || names.every((name) => roomFor(name) <= room);
   const axis = {
     labelAngle: upright ? 0 : room < 16 ? -90 : -45,
     labelFontSize: Math.min(10, Math.max(7, room)),

@@ -95,7 +95,7 @@ export function heatmap(
     },
     layer: [
       {
-        mark: { type: "rect", stroke: "#fff", strokeWidth: 0.5 },
+        mark: { type: "rect", stroke: "#ccc", strokeWidth: 0.5 },
         encoding: { color: shadeBy(ramp, { title: unit, domain }) },
       },
       ...written ? [{ mark: { type: "text", fontSize: 9 }, encoding: text }] : [],

@@ -116,7 +116,9 @@ export function labelFigures(given: Labelled, study: Study): Figure[] {
       ...figure("heatmap"),
       caption: "The mean of each channel.",
       charts: [
-        means.rows.length > 1 ? heatmap(means, { title, unit: MEANS, scale: "column" }) : undefined,
+        means.rows.length > 1 && channels.length > 1
+          ? heatmap(means, { title, unit: MEANS, scale: "column" })
+          : undefined,
       ],
     },
     ...given.overlaid
