@@ -48,7 +48,7 @@ export class Births {
     this.#slimming = Math.cbrt(flatness || 1);
     const [least, most] = (["min", "max"] as const).map((end) => {
       row.set(proposals.ranges.map((range) => range[end]), MARKS);
-      pose.place(row, 0);
+      pose.measure(row, 0);
       return pose.radius / this.#slimming;
     });
     // A long object answers to the scale of its width rather than that of its area.
@@ -58,14 +58,16 @@ export class Births {
 
   /** The place and the size of an object. */
   siteOf(row: Float64Array): Site {
-    this.#pose.place(row, 0);
+    this.#pose.measure(row, 0);
     return { z: row[0], y: row[1], x: row[2], radius: this.#pose.radius / this.#slimming };
   }
 
-  /** An object's own site, and two along each of its axes in case it is a pair. */
+  /** An object's own site, and two along each of its axes if it is large enough to be a pair. */
   retries(row: Float64Array): Site[] {
     const sites = [this.siteOf(row)], [{ radius }] = sites;
+    if (0.8 * radius < this.sizes.least) return sites;
     const { dimensions, axes, lengths } = this.#pose;
+    this.#pose.place(row, 0);
     for (let axis = 0; axis < dimensions; axis++) {
       for (const side of [-0.5, 0.5]) {
         const [z, y, x] = [0, 1, 2].map((i) => row[i] + side * lengths[axis] * axes[3 * axis + i]);
@@ -133,7 +135,7 @@ export class Births {
             const { min } = proposals.ranges[pose.major - MARKS];
             rows[at + pose.major] = min + (rows[at + pose.major] - min) * child / (BROOD - 1);
           }
-          pose.place(rows, at);
+          pose.measure(rows, at);
           const wanted = radius * this.#slimming * (0.85 + 0.45 * randomUnit(own, BROOD + child));
           rows[at + pose.length] *= wanted / pose.radius;
         }

@@ -1,16 +1,9 @@
-/** What the edge qualities need to know of a whole image, from a survey of its clearest objects. */
+/** What the edge qualities need to know of a whole image. */
 
-import { type ShapeDeclaration, SHAPES } from "../../../compiler/operations/mpp_shapes.ts";
 import { extentOf, type Image, type Pixels, sizeOf } from "../../values.ts";
-import { frameOf, Geometry } from "../geometry.ts";
-import { planProposals, Proposals } from "../proposals.ts";
-import type { DetectSettings, Settings } from "../types.ts";
-import { Births, fittest } from "./births.ts";
-import { findBlobs, type Site, type Sizes } from "./blobs.ts";
-import { Climber } from "./climb.ts";
-import { slopeNoise, smoothValid, wordsOf } from "./field.ts";
-import { heightsOf, measureLevels, polarityOf, weightedQuantile, type Window } from "./levels.ts";
-import { edgeScorer } from "./score.ts";
+import type { DetectSettings } from "../types.ts";
+import { measureLevels, polarityOf, weightedQuantile, type Window } from "./levels.ts";
+import { sizesOf, type Specimen, survey, withoutGrain } from "./survey.ts";
 
 /** Keys of `[detect]`. With all of them given, nothing depends on distant parts of the image. */
 export interface Calibration {
@@ -26,85 +19,10 @@ export interface Calibration {
   radius_spread: number;
 }
 
-/** An object of the survey. Its weight is its length of outline times its quality above `CLEAR`. */
-interface Specimen extends Site {
-  contrast: number;
-  weight: number;
-}
-
-/** The quality of an object that counts. */
-const CLEAR = 0.5;
-/** The strongest blobs of a window that are tried. */
-const MOST_SITES = 400;
 /** A few like objects do not show that all are alike. */
 const LEAST_SPREAD = 0.12;
 /** A large image is surveyed in this many windows of this side. */
 const WINDOWS = 4, SIDE = 400;
-
-/** The shape to survey with: the settings' own if it is built in and has ranges, else a round one. */
-function standIn(settings: DetectSettings, size: readonly number[]) {
-  const complete = ({ name, marks }: ShapeDeclaration) =>
-    name === settings.object_type &&
-    marks.every((mark) => settings[`${mark.name}_rng`] ?? mark.range);
-  const own = SHAPES.find(complete), round = size.length === 3 ? "ellipsoid" : "ellipse";
-  const shape = own ?? SHAPES.find(({ name }) => name === round)!;
-  const ranges = own ? settings : { semi_minor_axis_rng: [2, 50] };
-  const anywhere = { ...ranges, center_rng: undefined, center_map: undefined } as Settings;
-  const geometry = new Geometry(shape, frameOf(size));
-  const proposals = new Proposals(planProposals(anywhere, geometry));
-  return { geometry, proposals, births: new Births(geometry, { proposals, origin: [0, 0, 0] }) };
-}
-
-/** The sizes that the settings allow an image's objects. */
-export function sizesOf(settings: DetectSettings, { shape }: Image): Sizes {
-  return standIn(settings, shape).births.sizes;
-}
-
-/** The clear objects of a window, by an edge quality that assumes nothing of their size. */
-function survey(
-  window: Window,
-  { settings, background, noise }: { settings: DetectSettings; background: number; noise: number },
-): Specimen[] {
-  const { geometry, proposals, births } = standIn(settings, window.image.shape);
-  const { sizes } = births, valid = window.vmap?.data;
-  const sign = polarityOf(settings.object_quality) || 1, { stride, ny, nx } = geometry;
-  const heights = heightsOf([window.image], { sign, background, valid });
-  const blobs = findBlobs(heights, { sizes, noise: 2 * noise, floor: 0, origin: [0, 0, 0] })
-    .sort((a, b) => b.response * b.radius - a.response * a.radius).slice(0, MOST_SITES);
-  if (blobs.length === 0) return [];
-  const sigma = [1.5 * sizes.flatness, 1.5, 1.5];
-  smoothValid(heights, { sigma, valid });
-  const response = weightedQuantile(blobs.map((blob) => blob.response), { share: 0.9 });
-  const floor = Math.hypot(3 * noise * slopeNoise(sigma), 0.04 * response);
-  const words = wordsOf(heights, { floor, perLevel: 0.04, perBend: 0.7, valid });
-  const scorer = edgeScorer({ words, samples: 6, inset: 0 }, geometry);
-  const climber = new Climber(scorer, { geometry, proposals, least: CLEAR });
-  const broods = births.broods(blobs, 0), scores = new Float64Array(broods.length / stride);
-  const { rows, qualities } = fittest(
-    broods,
-    scores.map((_, i) => scorer.score(broods, i * stride)),
-  );
-  const found: Specimen[] = [];
-  qualities.forEach((quality, i) => {
-    const row = rows.subarray(i * stride, (i + 1) * stride);
-    if (climber.climb(row, 0, quality) <= CLEAR) return;
-    const site = births.siteOf(row), region = geometry.trace(row, 0);
-    let sum = 0;
-    region.forEachSpan((z, y, from, to) => {
-      for (let x = from; x < to; x++) sum += heights.data[(z * ny + y) * nx + x];
-    });
-    const weight = (scorer.score(row, 0) - CLEAR) * site.radius * scorer.seen;
-    if (sum > noise * region.area) found.push({ ...site, contrast: sum / region.area, weight });
-  });
-  const apart = (a: Site, b: Site) =>
-    Math.hypot((a.z - b.z) / (sizes.flatness || 1), a.y - b.y, a.x - b.x) >
-      Math.max(a.radius, b.radius);
-  const kept: Specimen[] = [];
-  for (const specimen of found.sort((a, b) => b.weight - a.weight)) {
-    if (kept.every((other) => apart(specimen, other))) kept.push(specimen);
-  }
-  return kept;
-}
 
 /**
  * Measures what the settings leave out, on pieces of one image. Add the result to the settings of
@@ -116,13 +34,9 @@ export function calibrate(windows: readonly Window[], settings: DetectSettings):
   const levels = measureLevels(whole ? [] : windows, polarityOf(settings.object_quality));
   const { noise_level = levels.noise, background_level = levels.background } = given;
   const known = given.typical_radius && given.typical_contrast && given.radius_spread;
-  const specimens = known
-    ? []
-    : windows.flatMap((window) =>
-      busiestParts(window, settings).flatMap((part) =>
-        survey(part, { settings, background: background_level, noise: noise_level })
-      )
-    );
+  const options = { settings, background: background_level, noise: noise_level };
+  const parts = known ? [] : windows.flatMap((window) => busiestParts(window, settings));
+  const specimens = withoutGrain(parts.flatMap((part) => survey(part, options)));
   const weights = specimens.map(({ weight }) => weight);
   const median = (of: (specimen: Specimen) => number) =>
     weightedQuantile(specimens.map(of), { share: 0.5, weights });

@@ -22,16 +22,16 @@ export interface Edges {
   inset: number;
 }
 
-/** Smooths in place, with sigmas along z, y and x. Invalid pixels, which must be 0, lend nothing. */
+/** Smooths in place, with sigmas along z, y and x. Invalid pixels lend nothing. */
 export function smoothValid(
   { shape, data }: Image<Float32Array>,
   { sigma, valid }: { sigma: readonly number[]; valid?: Uint8Array },
 ): void {
   const options = { size: extentOf(shape), sigma };
-  blur(data, options);
-  if (!valid) return;
+  if (!valid) return void blur(data, options);
   const weights = new Float32Array(data.length);
-  for (let i = 0; i < data.length; i++) weights[i] = valid[i] ? 1 : 0;
+  for (let i = 0; i < data.length; i++) data[i] *= weights[i] = valid[i] ? 1 : 0;
+  blur(data, options);
   blur(weights, options);
   for (let i = 0; i < data.length; i++) if (weights[i] > 0) data[i] /= weights[i];
 }

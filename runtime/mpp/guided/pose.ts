@@ -9,7 +9,7 @@ const UNKNOWN_RADIUS = 8;
 /** Reads and changes the semi-axes of a row. Axis 0 is the minor one, 1 the major, 2 the third. */
 export class Pose {
   readonly dimensions: number;
-  /** The semi-axes, in pixels, as of the last `place`. */
+  /** The semi-axes, in pixels. */
   readonly lengths = new Float64Array(3);
   /** Their unit vectors, each as z, y, x. */
   readonly axes = Float64Array.of(0, 1, 0, 0, 0, 1, 1, 0, 0);
@@ -33,22 +33,34 @@ export class Pose {
     this.#tilt = named("rd_angle");
   }
 
-  place(rows: Float64Array, at: number): void {
-    const { lengths, axes } = this;
+  /** Takes the lengths of a row, and leaves the axes as they are. */
+  measure(rows: Float64Array, at: number): void {
+    const { lengths } = this;
     const minor = lengths[0] = this.length < 0 ? UNKNOWN_RADIUS : rows[at + this.length];
     lengths[1] = this.major < 0 ? minor : minor * rows[at + this.major];
     lengths[2] = this.third < 0 ? minor : minor * rows[at + this.third];
+  }
+
+  /** Takes the lengths and the axes of a row. */
+  place(rows: Float64Array, at: number): void {
+    this.measure(rows, at);
     if (this.turn < 0) return;
     const turn = rows[at + this.turn];
     if (this.dimensions === 2) {
       // Most moves of a climb keep the angle.
-      if (turn === this.#lastTurn) return;
-      this.#lastTurn = turn;
-      axes[1] = axes[5] = Math.cos(turn);
-      axes[4] = -(axes[2] = Math.sin(turn));
-      return;
-    }
-    const tilt = this.#tilt < 0 ? 0 : rows[at + this.#tilt];
+      if (turn !== this.#lastTurn) this.#turnFlat(turn);
+    } else this.#turnDeep(turn, this.#tilt < 0 ? 0 : rows[at + this.#tilt]);
+  }
+
+  #turnFlat(turn: number): void {
+    const { axes } = this;
+    this.#lastTurn = turn;
+    axes[1] = axes[5] = Math.cos(turn);
+    axes[4] = -(axes[2] = Math.sin(turn));
+  }
+
+  #turnDeep(turn: number, tilt: number): void {
+    const { axes } = this;
     const cos = axes[4] = Math.cos(turn), sin = Math.sin(turn);
     const cos2 = axes[8] = Math.cos(tilt), sin2 = axes[2] = Math.sin(tilt);
     axes[0] = cos * cos2;

@@ -1,10 +1,11 @@
 /** `bright_on_dark_edge` and `dark_on_bright_edge`: from 0 to 1 at any size and brightness. */
 
 import type { Quality } from "../types.ts";
-import { calibrate, type Calibration, sizesOf } from "./calibrate.ts";
+import { calibrate, type Calibration } from "./calibrate.ts";
 import { type Edges, slopeNoise, smoothValid, wordsOf } from "./field.ts";
 import { heightsOf, polarityOf } from "./levels.ts";
 import { edgeScorer } from "./score.ts";
+import { sizesOf } from "./survey.ts";
 
 /** What `edge` prepares. */
 export interface EdgeField extends Edges {
@@ -32,7 +33,7 @@ export const edge: Quality<EdgeField> = {
     const floor = Math.hypot(noise_level * slopeNoise(sigma), faint);
     return {
       words: wordsOf(heights, { floor, perLevel: 0.5 / radius, perBend: 0.45 * smoothing, valid }),
-      samples: Math.max(4, Math.min(8, Math.round(0.6 * radius))),
+      samples: Math.max(4, Math.min(8, Math.round(0.7 * radius))),
       inset: settings.edge_inset as number,
       calibration,
     };
