@@ -1,7 +1,7 @@
 /** The files and summary lines of an ordinary run. */
 
 import type { PerSample, SampleContext, StudyContext } from "../engine/step.ts";
-import { csvChunks } from "../io/csv.ts";
+import { csvOnThreads } from "../io/csv_threads.ts";
 import { encodeLabelTiff, encodeTiff } from "../io/tiff_write.ts";
 import { withSampleColumn } from "../tables.ts";
 import {
@@ -15,12 +15,12 @@ import {
 
 export function writeTable(
   { name, table }: { name: string; table: Table | PerSample<Table> },
-  { output, samples }: StudyContext,
+  { output, samples, compute }: StudyContext,
 ): Promise<void> {
   const tables = typeof table === "function"
     ? withSampleColumn(samples.map((sample) => sample.name), table)
     : [table];
-  return output.write([`${name}.csv`], csvChunks(tables));
+  return output.write([`${name}.csv`], csvOnThreads(tables, compute));
 }
 
 export function writeLabels(

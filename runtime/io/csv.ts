@@ -1,6 +1,6 @@
 /** Writing tables as CSV. */
 
-import { type Column, rowCount, type Table } from "../values.ts";
+import { type Column, type Pixels, rowCount, type Table } from "../values.ts";
 
 /** How to write a table. The defaults give plain RFC 4180 with `\n`. */
 export interface CsvOptions {
@@ -48,6 +48,37 @@ function writerOf(column: Column | undefined, options: CsvOptions): (row: number
   };
 }
 
+/** JSON's numbers are the same, and it writes a list of them in half the time. */
+function listWriter(columns: Pixels[], { missing = "" }: CsvOptions): (row: number) => string {
+  const doubles = columns.map((own) => own instanceof Float64Array ? own : new Float64Array(own));
+  const values = doubles.map(() => NaN);
+  return (row) => {
+    let sum = 0;
+    for (let at = 0; at < values.length; at++) sum += values[at] = doubles[at][row];
+    const text = JSON.stringify(values).slice(1, -1);
+    return Number.isNaN(sum) ? text.replaceAll("null", () => missing) : text;
+  };
+}
+
+/** Writers for the fields of a row; one may write several. */
+function writersOf(columns: (Column | undefined)[], options: CsvOptions) {
+  const plain = !options.digits && (options.separator ?? ",") === ",";
+  const groups: (Column | undefined)[][] = [];
+  let open = false;
+  for (const column of columns) {
+    const listed = plain && ArrayBuffer.isView(column) && !column.includes(Infinity) &&
+      !column.includes(-Infinity);
+    if (listed && open) groups.at(-1)!.push(column);
+    else groups.push([column]);
+    open = listed;
+  }
+  return groups.flatMap((group) =>
+    group.length > 2
+      ? [listWriter(group as Pixels[], options)]
+      : group.map((column) => writerOf(column, options))
+  );
+}
+
 /** The rows of all the tables, in pieces, under the headings of the first that has columns. */
 export function* csvChunks(tables: Iterable<Table>, options: CsvOptions = {}): Generator<string> {
   const { separator = ",", lineEnd = "\n", header = true } = options;
@@ -58,7 +89,7 @@ export function* csvChunks(tables: Iterable<Table>, options: CsvOptions = {}): G
       names = [...table.keys()];
       if (header) yield names.map((name) => textField(name, options)).join(separator) + lineEnd;
     }
-    const [first, ...others] = names.map((name) => writerOf(table.get(name), options));
+    const [first, ...others] = writersOf(names.map((name) => table.get(name)), options);
     let piece = "";
     for (let row = 0, rows = rowCount(table); row < rows; row++) {
       let line = first(row);

@@ -1,8 +1,12 @@
-import { deepStrictEqual, strictEqual } from "node:assert";
+import { deepStrictEqual, ok, strictEqual } from "node:assert";
 import * as fc from "fast-check";
 import { scratch } from "../../tests/support.ts";
-import { sizeOf } from "../values.ts";
+import { directCompute } from "../engine/compute.ts";
+import { Threads } from "../engine/threads.ts";
+import { type Column, sizeOf, type Table } from "../values.ts";
 import { concat } from "./bytes.ts";
+import { csvText } from "./csv.ts";
+import { csvOnThreads } from "./csv_threads.ts";
 import { ARRAYS } from "./dtype.ts";
 import { encodeNpy, readNpy } from "./npy.ts";
 import { openImage, readImage } from "./open.ts";
@@ -59,4 +63,21 @@ Deno.test("PNG files read back as they were written", async () => {
       });
     }
   }
+});
+
+Deno.test("a large table has the same text on threads, and lists of numbers the same as single ones", async () => {
+  const rows = 120_000, odd = [NaN, -0, 1e21, 1e-7, 0.1];
+  const numbers = (shift: number) =>
+    new Float64Array(rows).map((_, row) => odd[(row + shift) % 97] ?? row / 8);
+  const table: Table = new Map<string, Column>([
+    ["kind", { levels: ["a,b"], codes: new Int32Array(rows).fill(-1, 5) }],
+    ["a", numbers(0)],
+    ["b", new Float32Array(numbers(1))],
+    ["c", new Uint32Array(rows).fill(7)],
+    ["d", numbers(2).fill(-Infinity, 9, 10)],
+  ]);
+  using threads = new Threads(2);
+  const pieces = await Array.fromAsync(csvOnThreads([table], directCompute({ threads })));
+  const text = await new Blob(pieces as BlobPart[]).text();
+  ok(text === csvText(table, { separator: "|" }).replaceAll("|", ",").replaceAll("a,b", '"a,b"'));
 });
