@@ -29,10 +29,10 @@ export interface Labelled {
   among?: Population;
 }
 
-/** Rough seconds for a dealt cell, a walked pair, a sorted pair and a point of a search. */
-const DEAL = 3e-10, STEP = 1e-10, PAIR = 2e-7, SEARCH = 2e-7;
-/** Each takes 40 bytes while they are sorted. */
-const MOST_PAIRS = 6e6;
+/** Rough seconds for a dealt cell, a walked pair, a listed pair and a point of a search. */
+const DEAL = 3e-10, STEP = 1e-10, PAIR = 6e-8, SEARCH = 2e-7;
+/** Each takes 8 bytes, and as many again on each thread. */
+const MOST_PAIRS = 40e6;
 
 /** Shuffles `first` to `first + count - 1` of the stream `key`. Some cell must have a partner. */
 export async function nullMedians(
@@ -59,7 +59,7 @@ export async function nullMedians(
 /** Finds the medians that lie within the reach of the pairs. */
 function walk(job: ShuffleJob & { pairs: Pairs }, compute: Compute): Promise<void> {
   const { layout, pairs, first, medians: { length: count } } = job;
-  const seconds = count * (DEAL * layout.cells + STEP * pairs.squares.length);
+  const seconds = count * (DEAL * layout.cells + STEP * pairs.cells.length / 2);
   return compute.either({
     cpuSeconds: seconds,
     async cpu() {
@@ -99,49 +99,49 @@ export function layOut({ points, from, to, among }: Labelled, key: number): Layo
 }
 
 /**
- * A distance that few shuffles' medians pass, judged from the first few. It decides only the
- * speed: a shuffle whose median is farther gets a search of its own.
+ * Two distances between which nearly all shuffles' medians lie, judged from the first few. They
+ * decide only the speed: a shuffle whose median is outside gets a search of its own.
  */
-function reachOf(layout: Layout): number {
+function rangeOf(layout: Layout): { near: number; reach: number } {
   const { counts, measured, points } = layout, targets = counts[TO] + counts[FROM | TO];
-  if (points.x.length <= 256) return Infinity;
-  const share = 0.5 + 2.5 * Math.sqrt(1 / measured + 1 / targets), trials = share < 0.6 ? 1 : 4;
-  let reach = 0;
+  if (points.x.length <= 256) return { near: 0, reach: Infinity };
+  const spread = 2.5 * Math.sqrt(1 / measured + 1 / targets), trials = spread < 0.1 ? 1 : 4;
+  let near = Infinity, reach = 0;
   for (let shuffle = 0; shuffle < trials; shuffle++) {
     const distances = distancesOf(layout, shuffle).sort();
-    reach = Math.max(reach, distances[Math.floor(share * measured)] ?? 1.5 * distances.at(-1)!);
+    const at = (share: number): number | undefined => distances[Math.floor(share * measured)];
+    near = Math.min(near, at(0.5 - 2 * spread) ?? 0);
+    reach = Math.max(reach, at(0.5 + spread) ?? 1.5 * distances.at(-1)!);
   }
-  return reach;
+  // On a lattice many pairs lie at exactly the median.
+  return { near: 0.999 * near, reach };
 }
 
 /** The pairs within the layout's reach, unless there are more than `most`. */
 function closePairs(layout: Layout, most: number): Pairs | undefined {
-  const grid = new Grid(layout.points, {
-    members: membersOf(layout.points),
-    reach: reachOf(layout),
-  });
+  const { near, reach } = rangeOf(layout), least = near * near;
+  const grid = new Grid(layout.points, { members: membersOf(layout.points), reach });
   const { index } = grid;
   let count = 0;
   for (let slot = 0; slot < index.length; slot++) {
     if ((count += (grid.around(slot) - 1) / 2) > most) return undefined;
   }
-  const cells = new Uint32Array(2 * count), squares = new Float64Array(count);
-  for (let slot = 0, pair = 0; slot < index.length; slot++) {
+  // The closest fill the list from its start, and the rest from its end.
+  const cells = sharedArray(Uint32Array, 2 * count), outer: number[] = [];
+  for (let slot = 0, inner = 0; slot < index.length; slot++) {
     for (let k = grid.around(slot) - 1; k >= 0; k--) {
       if (grid.found[k] <= slot) continue;
+      const pair = grid.squares[k] < least ? inner++ : count - outer.push(grid.squares[k]);
       cells[2 * pair] = index[slot];
       cells[2 * pair + 1] = index[grid.found[k]];
-      squares[pair++] = grid.squares[k];
     }
   }
-  const order = risingOrder(squares);
-  const pairs = {
-    cells: sharedArray(Uint32Array, 2 * count),
-    squares: sharedArray(Float64Array, count),
-  };
-  for (let pair = 0; pair < count; pair++) {
-    pairs.cells[2 * pair] = cells[2 * order[pair]];
-    pairs.cells[2 * pair + 1] = cells[2 * order[pair] + 1];
+  const squares = new Float64Array(outer).reverse(), order = risingOrder(squares);
+  const rest = cells.subarray(2 * (count - order.length)), unsorted = rest.slice();
+  const pairs = { cells, squares: sharedArray(Float64Array, order.length) };
+  for (let pair = 0; pair < order.length; pair++) {
+    rest[2 * pair] = unsorted[2 * order[pair]];
+    rest[2 * pair + 1] = unsorted[2 * order[pair] + 1];
     pairs.squares[pair] = squares[order[pair]];
   }
   return pairs;

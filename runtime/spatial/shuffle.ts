@@ -11,10 +11,11 @@ export interface Layout extends Deck {
   points: Points;
 }
 
-/** The pairs of cells within some reach, closest first. */
+/** The pairs of cells within some reach: those too close to be a median in any order, then the rest rising. */
 export interface Pairs {
   /** Two cells for each pair. */
   cells: Uint32Array;
+  /** The squared distances of the rest. */
   squares: Float64Array;
 }
 
@@ -42,11 +43,14 @@ export function walkPieces(job: ShuffleJob & { pairs: Pairs; pieces: Pieces }): 
 /** Sets the median of each shuffle whose two middle pairs are known. */
 export function readMiddles(
   middles: Int32Array,
-  { pairs: { squares }, medians }: { pairs: Pairs; medians: Float64Array },
+  { pairs: { cells, squares }, medians }: { pairs: Pairs; medians: Float64Array },
 ): void {
+  const unsorted = cells.length / 2 - squares.length;
   for (let k = 0; k < medians.length; k++) {
-    const lower = middles[2 * k], upper = middles[2 * k + 1];
-    if (upper >= 0) medians[k] = (Math.sqrt(squares[lower]) + Math.sqrt(squares[upper])) / 2;
+    const lower = middles[2 * k] - unsorted, upper = middles[2 * k + 1] - unsorted;
+    if (lower >= 0 && upper >= 0) {
+      medians[k] = (Math.sqrt(squares[lower]) + Math.sqrt(squares[upper])) / 2;
+    }
   }
 }
 
