@@ -118,18 +118,21 @@ export function coordinate({ cells, axis }: { cells: Cells; axis: keyof Cells })
   return Float64Array.from(cells[axis] ?? new Float64Array(cells.id.length));
 }
 
+/** Objects that no detector or network made have a table without rows. */
 export function objectTable({ objects }: { objects: Objects }): Table {
-  if (objects.table) return objects.table;
-  throw new InputError(
-    "these objects have no values from a detector or a network",
-    "use those of `[detect]` or `[segment]`",
-  );
+  return objects.table ?? new Map([["id", new Uint32Array(0)]]);
 }
 
 export function objectColumn(
   { cells, objects, column }: { cells: Cells; objects: Objects; column: string },
 ): Measure {
-  const table = objectTable({ objects });
+  const { table } = objects;
+  if (!table) {
+    throw new InputError(
+      "these objects have no values from a detector or a network",
+      "use those of `[detect]` or `[segment]`",
+    );
+  }
   const values = numberColumn({ table, column });
   const byLabel = new Float64Array(objects.count + 1).fill(NaN);
   numberColumn({ table, column: "id" }).forEach((id, row) => byLabel[id] = values[row]);
