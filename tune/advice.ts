@@ -74,12 +74,13 @@ function proposalOf(
 ): Proposal {
   const round = (value: number): number => +value.toPrecision(2);
   const controls = new Map(draft.controls().map(({ id, value }) => [id, value]));
-  const converted = Object.entries(ranges).map(([key, range]) => {
-    const written = controls.get(`${detector}.${key}`) as number[] | null | undefined;
-    const scale = (at: number): number => written?.[at]! / (now[key] as number[])?.[at];
-    const ends = range.map((end, at) => round(end * (scale(at) || scale(1) || 1)));
-    return [key, [...ends, ...written?.slice(2) ?? []]] as const;
-  });
+  const converted = Object.entries(ranges).filter(([key]) => controls.has(`${detector}.${key}`))
+    .map(([key, range]) => {
+      const written = controls.get(`${detector}.${key}`) as number[] | null | undefined;
+      const scale = (at: number): number => written?.[at]! / (now[key] as number[])?.[at];
+      const ends = range.map((end, at) => round(end * (scale(at) || scale(1) || 1)));
+      return [key, [...ends, ...written?.slice(2) ?? []]] as const;
+    });
   // Without a prior, a guided search takes specks and clumps whose edges are as good as the examples'.
   const prior = quality.endsWith("_edge") && now.n_iterations === undefined && !now.prior_weight;
   const entries = [
@@ -130,7 +131,7 @@ export async function advise(
 
   const kind = SHAPES.find(({ name }) => name === now.object_type)!;
   const sum = { shape: signal[0].shape, data: valuesOf(signal) };
-  const { rows, polarity } = await fitExamples(sum, { shape: kind, clicks });
+  const { rows, polarity } = await fitExamples(sum, { shape: kind, now, clicks });
   const ranges = rangesOf(kind, rows);
   const ranked = await rankQualities(signal, {
     settings: Object.assign({}, now, ranges),

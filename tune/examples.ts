@@ -23,18 +23,18 @@ const SAMPLES = 20;
 /** An outline with no more quality than this fits nothing. */
 const CHANCE = 0.25;
 
-/** Ranges that allow any likely object of a shape. */
-export function wideRanges({ marks }: ShapeDeclaration, largest: number): Record<string, number[]> {
-  return Object.fromEntries(marks.map(({ name, dimension, period }) => [
-    `${name}_rng`,
-    period
-      ? [0, period]
-      : dimension === "length"
-      ? [SMALLEST, largest]
-      : name.endsWith("exponent")
-      ? [1.5, 4]
-      : [name === "third_minor_ratio" ? 0.5 : 1, 4],
-  ]));
+/** Ranges that allow any likely object. Angles keep theirs, which decide what the axes mean. */
+function wideRanges(
+  { marks }: ShapeDeclaration,
+  { now, largest }: { now: DetectSettings; largest: number },
+): Record<string, readonly number[]> {
+  return Object.fromEntries(marks.map(({ name, dimension, period }) => {
+    const key = `${name}_rng` as const, own = now[key] as number[] | undefined;
+    if (period) return [key, own ?? [0, period]];
+    if (dimension === "length") return [key, [SMALLEST, largest]];
+    const least = name.endsWith("exponent") ? 1.5 : name === "third_minor_ratio" ? 0.5 : 1;
+    return [key, [least, Math.max(4, own?.[1] ?? 0)]];
+  }));
 }
 
 /** Improves rows in place by a scorer, within the model's ranges. */
@@ -91,13 +91,20 @@ function fitOne(model: Model, { x, y, z }: Click): { row: Float64Array; merit: n
 /** Rows of `z, y, x` and marks, for the polarity that suits the clicks best. */
 export async function fitExamples(
   image: Image,
-  { shape, clicks }: { shape: ShapeDeclaration; clicks: readonly Click[] },
+  { shape, now, clicks }: {
+    shape: ShapeDeclaration;
+    now: DetectSettings;
+    clicks: readonly Click[];
+  },
 ): Promise<{ rows: Float64Array[]; polarity: Polarity }> {
   const largest = Math.max(SMALLEST, Math.min(LARGEST, Math.min(...image.shape.slice(-2)) / 3));
   const fits = [];
   for (const polarity of ["bright_on_dark", "dark_on_bright"] as const) {
     const settings = { object_type: shape.name, object_quality: `${polarity}_edge` };
-    const model = modelOf(image, { ...settings, ...wideRanges(shape, largest) } as DetectSettings);
+    const model = modelOf(
+      image,
+      { ...settings, ...wideRanges(shape, { now, largest }) } as DetectSettings,
+    );
     const own = [];
     for (const click of clicks) {
       await breathe();

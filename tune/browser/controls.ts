@@ -11,12 +11,14 @@ interface Widget {
 }
 
 /** The ends of a slider: the declared ones if they are near, else a few times the values. */
-function boundsOf({ min, max, name, units }: Control, values: readonly number[]): [number, number] {
+function boundsOf(
+  { min, max, units, integer }: Control,
+  values: readonly number[],
+): [number, number] {
   if (/^(?:deg|d|°)$/.test(units[0])) return [Math.min(0, ...values), Math.max(360, ...values)];
-  if (min !== undefined && max !== undefined && max <= 100 && name !== "edge_smoothing") {
-    return [min, max];
-  }
-  const reach = roundUp(2 * Math.max(...values.map(Math.abs)) || 1);
+  if (min !== undefined && max !== undefined && max <= 100) return [min, max];
+  const usual = integer ? 100 : units[0] || values.length === 0 ? 20 : 1;
+  const reach = roundUp(2 * Math.max(0, ...values.map(Math.abs)) || usual);
   return [
     min ?? (values.some((value) => value < 0) ? -reach : 0),
     Math.min(max ?? Infinity, reach),
@@ -122,10 +124,11 @@ function rowOf(first: Control, tools: Tools): { tag: Tag; show(control: Control)
   const title = kind === "flag" ? make("label", {}, ...widget.tags, name) : make("span", {}, name);
   const tag = make(
     "div",
-    { title: help.replaceAll("`", "") },
+    {},
     make("div", { class: "name" }, title, undo),
     ...kind === "flag" ? [] : widget.tags,
     note,
+    help && make("p", { class: "help" }, ...withCode(make, help)),
   );
   const show = (control: Control): void => {
     widget.show(control);

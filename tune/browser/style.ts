@@ -16,7 +16,8 @@ code, pre, .code, .control .name { font-size: .8rem; }
 small, .quiet { color: #56606b; font-size: .8rem; font-weight: normal; }
 summary { margin: .5rem 0; color: #0072b2; cursor: pointer; }
 
-#page { display: grid; grid-template: auto minmax(0, 1fr) / 21rem minmax(0, 1fr); height: 100vh; }
+#page { display: grid; grid-template: auto minmax(0, 1fr) auto / 21rem minmax(0, 1fr);
+  height: 100vh; }
 header { position: relative; grid-column: 1 / -1; display: flex; flex-wrap: wrap; align-items: center;
   gap: .4rem .6rem; padding: .5rem 1rem; border-bottom: 1px solid #d9dee3; }
 header label { margin: 0 auto 0 1rem; }
@@ -24,12 +25,16 @@ header label { margin: 0 auto 0 1rem; }
 #page[aria-busy=true] header::after { content: ""; position: absolute; bottom: -2px; height: 3px;
   width: 25%; background: #0072b2; animation: busy 1.2s linear infinite; }
 @keyframes busy { from { left: 0; } to { left: 75%; } }
-#controls { padding: 0 .75rem 2rem; overflow-y: auto; border-right: 1px solid #d9dee3; background: #f7f8fa; }
+#controls { grid-row: 2 / 4; padding: 0 .75rem 6rem; overflow-y: auto;
+  border-right: 1px solid #d9dee3; background: #f7f8fa; }
 main { padding: .5rem 1rem 2rem; overflow-y: auto; }
 .stale :is(#results, #steps, #viewer, #gates) { opacity: .4; }
 
 .control { padding: .25rem .4rem; border-left: 3px solid transparent; overflow-wrap: anywhere; }
 .control.changed { border-color: #e69f00; }
+.help { display: none; position: fixed; left: 0; bottom: 0; width: 21rem; margin: 0; padding: .5rem 1rem;
+  border-top: 1px solid #d9dee3; background: #ebf5fc; font-size: .8rem; pointer-events: none; }
+.control:hover .help, #controls:not(:hover) .control:focus-within .help { display: block; }
 .name { display: flex; justify-content: space-between; align-items: center; min-height: 1.3rem; }
 .name label { display: flex; align-items: center; gap: .2rem; }
 .name button { padding: 0; border: 0; background: none; color: #0072b2; font: .8rem system-ui, sans-serif; }
@@ -44,7 +49,7 @@ main { padding: .5rem 1rem 2rem; overflow-y: auto; }
 #results { display: flex; flex-wrap: wrap; gap: .1rem 1.2rem; min-height: 1.5rem; font-size: 1rem; }
 #results i { display: inline-block; width: .75rem; height: .75rem; margin-right: .3rem; border-radius: 2px; }
 #steps { min-height: 1.2rem; margin: 0 0 .4rem; }
-#viewer .viewer { grid-template-columns: minmax(0, 1fr) 14rem; }
+#viewer .viewer { grid-template-columns: minmax(0, 1fr) 15.5rem; }
 #viewer .stage, #viewer .side { height: max(20rem, 56vh); }
 #examples .bar, .proposal { display: flex; flex-wrap: wrap; align-items: center; gap: .3rem .6rem; }
 #proposals { display: flex; flex-wrap: wrap; gap: 0 2rem; }
@@ -68,8 +73,8 @@ pre { margin: .3rem 0 0 4.6rem; white-space: pre-wrap; }
 .sides { display: flex; justify-content: space-between; align-items: center; font-size: .8rem; }
 .sides input { width: 5.5rem; }
 
-#problems { position: fixed; right: 1.5rem; bottom: .5rem; z-index: 2; width: min(34rem, 90vw);
-  max-height: 35vh; overflow-y: auto; }
+#problems { grid-column: 2; max-height: 22vh; overflow-y: auto; }
+#problems:not(:empty) { padding: .2rem 1rem; border-top: 1px solid #d9dee3; }
 .problem { margin: .3rem 0; padding: .3rem .7rem; border-left: 4px solid #e69f00; background: #fdf6e7;
   overflow-wrap: anywhere; }
 .problem.error { border-color: #d55e00; background: #fdeee5; }
@@ -85,6 +90,7 @@ pre { margin: .3rem 0 0 4.6rem; white-space: pre-wrap; }
 @media (max-width: 56rem) {
   #page { display: flex; flex-direction: column; height: auto; }
   #controls { order: 1; }
+  #problems { position: sticky; bottom: 0; order: 2; background: #fff; }
   #viewer .viewer { grid-template-columns: minmax(0, 1fr); }
   #viewer .side { height: auto; }
 }`;
