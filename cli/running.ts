@@ -24,6 +24,12 @@ export function cacheFolder(): string | undefined {
   return environment("CELLPLAN_CACHE");
 }
 
+function numberIn(variable: string): number | undefined {
+  const text = environment(variable);
+  if (text === undefined || !Number.isNaN(Number(text))) return text ? Number(text) : undefined;
+  throw new UsageError(`${variable} is a number of pixels, not \`${text}\``);
+}
+
 /** The run options that a command's flags ask for. */
 export function runOptions({ values }: Pick<Arguments<typeof RUNNING>, "values">): RunOptions {
   const { backend = "auto", workers } = values;
@@ -46,6 +52,8 @@ export function runOptions({ values }: Pick<Arguments<typeof RUNNING>, "values">
     workers: workers === undefined ? undefined : Number(workers),
     cache: values["no-cache"] ? undefined : cacheFolder(),
     cacheBytes: megabytes > 0 ? megabytes * 1e6 : undefined,
+    slidePixels: numberIn("CELLPLAN_SLIDE_PIXELS"),
+    tile: numberIn("CELLPLAN_TILE"),
     report: !values["no-report"],
     keep: [],
   };

@@ -17,6 +17,8 @@ export interface Image<Data extends Pixels = Pixels> {
   shape: readonly number[];
   /** The pixels, row by row. */
   data: Data;
+  /** Of the overview of a whole slide: the slide's shape, and the side that a pixel stands for. */
+  full?: { shape: readonly number[]; step: number };
 }
 
 /** 1 inside, 0 outside. */

@@ -1,7 +1,25 @@
 /** Counting the pixels of masks. Any pixel that is not 0 is inside, so objects serve as masks. */
 
+import type { StepContext } from "../engine/step.ts";
 import { checkShapes } from "../image/grid.ts";
 import type { Image, Mask } from "../values.ts";
+
+/** A row of `[areas]`. */
+export interface Area {
+  name: string;
+  within: string;
+  area: number;
+  total: number;
+}
+
+/** Warns if there is nothing for the area to be a share of. */
+export function areaRow(
+  { name, whole_name: within, area, total }: Omit<Area, "within"> & { whole_name: string },
+  { warn }: StepContext,
+): Area {
+  if (total === 0) warn(`\`${within}\` has no pixels, so \`${name}\` has no percent`);
+  return { name, within, area, total };
+}
 
 /** The pixels of `mask`, or those that it shares with `other`. */
 export function countPixels(mask: Image, other: Image = mask): number {

@@ -2,7 +2,7 @@ import { STATISTICS } from "../../compiler/operations/cells.ts";
 import type { Implementations, SampleContext } from "../engine/step.ts";
 import { tableOf } from "../spatial/rows.ts";
 import type { Cells, Image, Labels, Mask, Measure, Population } from "../values.ts";
-import { asMask, countPixels } from "./areas.ts";
+import { type Area, areaRow, asMask, countPixels } from "./areas.ts";
 import type { GateMethod } from "./gate.ts";
 import type { Statistic } from "./intensity.ts";
 import { countChildren, locateCells, measureIntensities, measureShapes } from "./measure.ts";
@@ -10,13 +10,6 @@ import { countChildren, locateCells, measureIntensities, measureShapes } from ".
 interface Measured {
   cells: Cells;
   objects: Labels;
-}
-
-interface Area {
-  name: string;
-  within: string;
-  area: number;
-  total: number;
 }
 
 function statisticOf(statistic: Statistic) {
@@ -28,12 +21,11 @@ function statisticOf(statistic: Statistic) {
 
 function measureArea(
   args: { name: string; mask: Image; whole?: Image; whole_name: string; inside: boolean },
-  { warn }: SampleContext,
+  context: SampleContext,
 ): Area {
-  const { name, mask, whole, whole_name: within, inside } = args;
+  const { mask, whole, inside } = args;
   const total = whole ? countPixels(whole) : mask.data.length;
-  if (total === 0) warn(`\`${within}\` has no pixels, so \`${name}\` has no percent`);
-  return { name, within, area: countPixels(mask, inside ? whole : undefined), total };
+  return areaRow({ ...args, area: countPixels(mask, inside ? whole : undefined), total }, context);
 }
 
 async function gate(

@@ -98,6 +98,14 @@ function supplied(session: Session, { op, args }: Step, sample?: Sample): unknow
   return session.options.samples.find((each) => each.name === sample!.name)!.channels[name];
 }
 
+/** A slide has forms of its own for the operations on pixels. */
+async function implementationFor(session: Session, { op }: Step, sample?: Sample) {
+  const sheet = sample && session.slides.get(sample);
+  const form = sheet &&
+    (await import("../slide/streaming.ts")).formOf(session.operations.get(op)!, sheet);
+  return form ?? await implementationOf(op, session.options.extensions);
+}
+
 export async function apply(session: Session, index: number, occasion: Occasion): Promise<Outcome> {
   const { plan, journal, backend, threads } = session;
   const { sample } = occasion;
@@ -130,7 +138,7 @@ export async function apply(session: Session, index: number, occasion: Occasion)
         ? resolveFor(session, found, { ...occasion, sample })
         : resolveAcross(session, found, occasion),
   );
-  const implementation = await implementationOf(step.op, session.options.extensions);
+  const implementation = await implementationFor(session, step, sample);
   const value = supplied(session, step, sample) ??
     await implementation(args as Record<string, unknown>, context);
   const seconds = (performance.now() - start) / 1000;

@@ -5,6 +5,7 @@
 
 import { crc32 } from "node:zlib";
 import { fromJson, toJson } from "../../compiler/plan/args.ts";
+import { toShared } from "./threads.ts";
 
 const ARRAYS = {
   Uint8Array,
@@ -52,7 +53,11 @@ export function encode(value: unknown): Encoded {
     return { $object: Object.entries(item).map(([key, each]) => [key, outline(each)]) };
   };
   const root = outline(value);
-  const kinds = [...arrays.keys()].map((array) => [array.constructor.name, array.byteLength]);
+  const kinds = [...arrays.keys()].map((array) => [
+    array.constructor.name,
+    array.byteLength,
+    array.buffer instanceof SharedArrayBuffer,
+  ]);
   const body = [
     new TextEncoder().encode(toJson({ root, kinds })),
     ...[...arrays.keys()].map(bytesOf),
@@ -94,10 +99,11 @@ export function decode(file: Deno.FsFile): unknown {
   const text = new TextDecoder().decode(verified([read(length)], outlineSum)[0]);
   const { root, kinds } = fromJson(text) as {
     root: unknown;
-    kinds: [keyof typeof ARRAYS, number][];
+    kinds: [kind: keyof typeof ARRAYS, bytes: number, shared?: boolean][];
   };
   const arrays = verified(kinds.map(([, bytes]) => read(bytes)), arraysSum)
-    .map(({ buffer }, index) => new ARRAYS[kinds[index][0]](buffer));
+    .map(({ buffer }, index) => new ARRAYS[kinds[index][0]](buffer))
+    .map((array, index) => kinds[index][2] ? toShared(array) : array);
   const restore = (item: unknown): unknown => {
     if (typeof item !== "object" || item === null) return item;
     if (Array.isArray(item)) return item.map(restore);

@@ -5,9 +5,13 @@ import { join } from "node:path";
 import { toJson } from "../../compiler/plan/args.ts";
 import type { Plan } from "../../compiler/plan/schema.ts";
 import type { Cache } from "./cache.ts";
+import type { Task } from "./threads.ts";
 
 /** A file this large has its hash remembered in the cache, by its path, size and times. */
 const LARGE = 16e6;
+
+/** A file this large is hashed on a thread of its own, and the cache knows it by its stamp. */
+const HUGE = 256e6;
 
 export function sha256(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex");
@@ -26,6 +30,20 @@ function hashFile(path: string, size: number): string {
   return hash.digest("hex");
 }
 
+export function isHuge(path: string): boolean {
+  try {
+    return Deno.statSync(path).size >= HUGE;
+  } catch {
+    return false;
+  }
+}
+
+/** Differs for another file, and after this one has changed. */
+export function stampOf(path: string): string {
+  const { size, ino, mtime, ctime } = Deno.statSync(path);
+  return sha256(JSON.stringify(["hash", path, size, ino, mtime, ctime]));
+}
+
 function hashAny(path: string, cache?: Cache, depth = 0): string {
   const info = Deno.statSync(path);
   if (info.isDirectory) {
@@ -36,7 +54,7 @@ function hashAny(path: string, cache?: Cache, depth = 0): string {
   }
   if (!info.isFile) return "special";
   if (!cache || info.size < LARGE) return hashFile(path, info.size);
-  const key = sha256(JSON.stringify(["hash", path, info.size, info.ino, info.mtime, info.ctime]));
+  const key = stampOf(path);
   const known = cache.get(key);
   if (typeof known === "string") return known;
   const value = hashFile(path, info.size);
@@ -52,3 +70,5 @@ export function hashPath(path: string, cache?: Cache): string {
     return "absent"; // the step that reads it says why
   }
 }
+
+export const HASH: Task<string, string> = { module: import.meta.url, run: hashPath };

@@ -35,8 +35,10 @@ export function inputFiles({ steps, samples, base }: Plan): string[] {
 export interface KeySources {
   plan: Plan;
   operations: ReadonlyMap<string, Operation>;
-  /** The content hash of a file or folder. */
-  hash(path: string): string;
+  /** A text that changes whenever the content of a file or folder does. */
+  identify(path: string, sample: Sample): string;
+  /** How each slide is cut up. */
+  sheets: ReadonlyMap<Sample, unknown>;
   /** Kernels were asked for, so results that came from the CPU will not do. */
   kernels: boolean;
 }
@@ -54,7 +56,7 @@ export class Keys {
    * known. A step has none if it, or one before it, depends on more than its arguments.
    */
   add(index: number, samples: readonly Sample[]): void {
-    const { plan: { steps, base }, operations, hash, kernels } = this.#given;
+    const { plan: { steps, base }, operations, identify, sheets, kernels } = this.#given;
     const step = steps[index];
     const { version = 1, volatile, gpu } = operations.get(step.op)!;
     let stable = step.type !== "files" && !volatile?.(step.args);
@@ -74,7 +76,8 @@ export class Keys {
         group,
         source,
         args,
-        filesOf(step, { base, sample }).map(hash),
+        filesOf(step, { base, sample }).map((path) => identify(path, sample)),
+        sheets.get(sample),
       ];
     });
     const key = stable

@@ -38,6 +38,10 @@ export interface RunOptions {
   cache?: string;
   /** The size that the cache is kept under, in bytes. The default is 4 GB. */
   cacheBytes?: number;
+  /** A flat image of more pixels than this is worked on in tiles. The default is 2²⁵. */
+  slidePixels?: number;
+  /** The side of those tiles: a power of two from 128 to 8192. The default is 2048. */
+  tile?: number;
   /** False leaves out the report and the plots. */
   report?: boolean;
   /** Samples to run on, in place of the plan's. */

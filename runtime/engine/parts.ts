@@ -44,6 +44,7 @@ export async function runPart(
   const goals = rounds[0].sample;
   await runSample(session, sample, { goals, from: 0, to: 1 });
   await session.release({ all: true });
+  await session.hashed();
   const files = [...session.output!.files];
   const result = { tables: {}, samples: [], files, summary: [], record: session.record([sample]) };
   if (journal.failures.length > 0) throw new RunError(result, { cause: journal.defect });

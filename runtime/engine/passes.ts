@@ -4,6 +4,7 @@ import type { Sample } from "../../compiler/plan/schema.ts";
 import { InputError } from "../errors.ts";
 import { apply, type Outcome, recall } from "./apply.ts";
 import type { Session } from "./session.ts";
+import { sheetOf } from "./slides.ts";
 
 /** The share of the whole run that a pass covers. */
 export interface Stretch {
@@ -122,6 +123,9 @@ export async function runSample(
   const pass = new SamplePass(session, { sample, stretch: round });
   try {
     if (sample.fault) throw new InputError(sample.fault);
+    const sheet = await sheetOf(session, sample);
+    if (sheet) session.slides.set(sample, sheet);
+    session.hashAside(sample);
     await pass.run(reachable(session, round.goals));
   } catch (error) {
     session.options.signal?.throwIfAborted();
@@ -137,6 +141,7 @@ export async function runStudy(
   { goals, from, to }: Stretch & { goals: readonly number[] },
 ): Promise<void> {
   const samples = [...session.alive];
+  await session.hashed();
   for (const [turn, step] of samples.length > 0 ? goals.entries() : []) {
     if (reachable(session, [step]).length === 0) continue;
     const progress = (done: number): number => from + (to - from) * (turn + done) / goals.length;

@@ -9,6 +9,7 @@ import type { Table } from "../values.ts";
 import { RunError, type RunOptions, type RunResult, type SampleResult } from "./options.ts";
 import { runSample, runStudy } from "./passes.ts";
 import { Session, type SessionOptions } from "./session.ts";
+import { SLIDE_PIXELS, TILE } from "./slides.ts";
 import { describeSamples } from "./supplied.ts";
 
 /** The share of a round's progress that its samples take. */
@@ -17,6 +18,7 @@ const SAMPLES_SHARE = 0.9;
 /** Checks a plan and the options, and opens a session on them. */
 export function openSession(given: Plan, options: SessionOptions): Session {
   const { samples, extensions, workers = 1, backend = "auto", keep = [] } = options;
+  const { slidePixels = SLIDE_PIXELS, tile = TILE } = options;
   if (!given) {
     throw new InputError("there is no plan to run", "the diagnostics of `compile` say why");
   }
@@ -30,6 +32,12 @@ export function openSession(given: Plan, options: SessionOptions): Session {
   if (!["auto", "gpu", "cpu"].includes(backend)) {
     throw new InputError(`there is no back end \`${backend}\``, "choose `auto`, `gpu` or `cpu`");
   }
+  if (!(slidePixels >= 0)) {
+    throw new InputError(`a slide cannot start at ${slidePixels} pixels`, "give a number from 0");
+  }
+  if (!Number.isInteger(Math.log2(tile)) || tile < 128 || tile > 8192) {
+    throw new InputError(`a tile cannot be ${tile} pixels wide`, "give 128, 256, 512, … or 8192");
+  }
   const unknown = keep.find((name) => !plan.results.some((result) => result.name === name));
   if (unknown !== undefined) {
     throw new InputError(
@@ -41,7 +49,7 @@ export function openSession(given: Plan, options: SessionOptions): Session {
 }
 
 function collect(
-  { plan, kept, alive, store, studies }: Session,
+  { plan, kept, alive, store, studies, slides }: Session,
 ): Pick<RunResult, "tables" | "samples"> {
   const positions = [...alive].map((sample) => plan.samples.indexOf(sample));
   const samples = [...alive].map(({ name }): SampleResult => ({
@@ -72,13 +80,15 @@ function collect(
         : type === "image" || type === "mask"
         ? "images"
         : "cells";
-      samples.forEach((sample, at) =>
+      samples.forEach((sample, at) => {
+        // A slide's pixels are too many to return.
+        if (shelf !== "cells" && slides.has(plan.samples[positions[at]])) return;
         Object.defineProperty(sample[shelf], name, {
           value: valueOf(at),
           enumerable: true,
           configurable: true,
-        })
-      );
+        });
+      });
     }
   }
   return { tables: Object.fromEntries(tables), samples };

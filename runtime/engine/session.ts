@@ -4,10 +4,11 @@ import { join, relative, resolve, sep } from "node:path";
 import type { Operation } from "../../compiler/plan/operation.ts";
 import type { Plan, Sample } from "../../compiler/plan/schema.ts";
 import { operationsWith } from "../extensions.ts";
+import type { Sheet } from "../slide/values.ts";
 import { VERSION } from "../version.ts";
 import { Backend } from "./backend.ts";
 import { type Cache, DiskCache } from "./cache.ts";
-import { hashPath, hashPlan } from "./hashes.ts";
+import { HASH, hashPath, hashPlan, isHuge, stampOf } from "./hashes.ts";
 import { Journal } from "./journal.ts";
 import { filesOf, Keys } from "./keys.ts";
 import type { Progress, RunOptions, RunRecord } from "./options.ts";
@@ -45,6 +46,11 @@ export class Session implements Disposable {
   readonly studies: Map<number, { value: unknown; samples: readonly Sample[] }> = new Map();
   /** Content hashes by absolute path. */
   readonly hashes: Map<string, string> = new Map();
+  /** The samples that are worked on in pieces. */
+  readonly slides: Map<Sample, Sheet> = new Map();
+  /** Hashes huge inputs while the steps run. */
+  readonly #aside = new Threads(2);
+  readonly #hashing = new Map<string, Promise<void>>();
   readonly #held = new Map<string, { resource: Promise<unknown>; used: boolean }>();
   #breathed = performance.now();
   #done = 0;
@@ -71,7 +77,13 @@ export class Session implements Disposable {
     });
     this.cache = typeof cache === "string" ? new DiskCache(cache, options.cacheBytes) : cache;
     this.keys = this.cache &&
-      new Keys({ plan, operations, hash: (path) => this.hash(path), kernels: backend === "gpu" });
+      new Keys({
+        plan,
+        operations,
+        identify: (path, sample) => this.#identify(path, sample),
+        sheets: this.slides,
+        kernels: backend === "gpu",
+      });
     const inputs = new Set([
       ...samples.flatMap((sample) => this.inputsOf(sample)),
       ...plan.sources.map(({ path }) => resolve(base, path)),
@@ -91,6 +103,36 @@ export class Session implements Disposable {
   hash(path: string): string {
     if (!this.hashes.has(path)) this.hashes.set(path, hashPath(path, this.cache));
     return this.hashes.get(path)!;
+  }
+
+  /** A slide's results name its files, so its keys do too; a huge file's key need not await its hash. */
+  #identify(path: string, sample: Sample): string {
+    if (isHuge(path)) return stampOf(path);
+    return this.slides.has(sample) ? `${path} ${this.hash(path)}` : this.hash(path);
+  }
+
+  /** Starts on the hashes of a sample's huge inputs, which only `run.json` needs. */
+  hashAside(sample: Sample): void {
+    for (const path of this.output ? this.inputsOf(sample).filter(isHuge) : []) {
+      if (this.#hashing.has(path)) continue;
+      const key = stampOf(path), known = this.cache?.get(key);
+      const hashing = typeof known === "string"
+        ? Promise.resolve(known)
+        : this.#aside.on(1, HASH, path);
+      // If the worker fails, `hash` does the work when it is needed.
+      this.#hashing.set(
+        path,
+        hashing.then((value) => {
+          this.hashes.set(path, value);
+          if (value !== "absent") this.cache?.put(key, { value, seconds: 0 });
+        }, () => {}),
+      );
+    }
+  }
+
+  /** Waits for what `hashAside` began. */
+  async hashed(): Promise<void> {
+    await Promise.all(this.#hashing.values());
   }
 
   /** Makes the output folder. `run.json` is written last, so its presence marks a finished run. */
@@ -160,7 +202,9 @@ export class Session implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    for (const owned of [this.threads, this.backend, this.store]) owned[Symbol.dispose]();
+    for (const owned of [this.threads, this.#aside, this.backend, this.store]) {
+      owned[Symbol.dispose]();
+    }
     this.cache?.trim();
   }
 }

@@ -36,7 +36,7 @@ export class Threads implements Disposable {
   map<Input, Result>(task: Task<Input, Result>, inputs: readonly Input[]): Promise<Result[]> {
     const results = inputs.map((input, index) => {
       const lane = index % this.count;
-      if (lane > 0) return this.#send(lane, task, input);
+      if (lane > 0) return this.on(lane, task, input);
       // Deferred, so that every worker has its message before this thread gets busy.
       return Promise.resolve(input).then(() => task.run(input));
     });
@@ -48,7 +48,8 @@ export class Threads implements Disposable {
     for (const lane of this.#lanes.splice(0)) lane?.worker.terminate();
   }
 
-  #send<Input, Result>(lane: number, task: Task<Input, Result>, input: Input): Promise<Result> {
+  /** Runs the task on one worker, from 1, and leaves the calling thread free. */
+  on<Input, Result>(lane: number, task: Task<Input, Result>, input: Input): Promise<Result> {
     const { worker, waiting } = this.#lanes[lane] ??= this.#start(lane);
     const request: Request = {
       id: this.#requests++,

@@ -3,7 +3,7 @@
 import { checkShapes } from "../image/grid.ts";
 import type { Labels } from "../values.ts";
 import { heaviestMatching } from "./assignment.ts";
-import { overlaps } from "./overlap.ts";
+import { type Overlaps, overlaps } from "./overlap.ts";
 
 /** The metrics at one threshold, under StarDist's names. A ratio of nothing is 0. */
 export interface Matching {
@@ -83,10 +83,17 @@ function metrics(
 export function matching(
   truth: Labels,
   predicted: Labels,
-  { thresholds = [0.5], criterion = "iou" }: MatchingOptions = {},
+  options: MatchingOptions = {},
 ): Matching[] {
   checkShapes({ truth, objects: predicted });
-  const table = overlaps(truth, predicted);
+  return matchOverlaps(overlaps(truth, predicted), options);
+}
+
+/** Likewise, from the overlaps of the true objects with the predicted ones. */
+export function matchOverlaps(
+  table: Overlaps,
+  { thresholds = [0.5], criterion = "iou" }: MatchingOptions,
+): Matching[] {
   const { rowSizes, columnSizes, starts, columns, shared } = table;
   const n_true = rowSizes.length, n_pred = columnSizes.length, most = Math.min(n_true, n_pred);
   // Single precision, as in StarDist, which decides a score that lies exactly on a threshold.

@@ -25,25 +25,33 @@ function tally(numbers: Int32Array, sizes: number[], label: number, length: numb
 
 /** The overlaps of two label images of one shape, in time and memory linear in their size. */
 export function overlaps(first: Labels, second: Labels): Overlaps {
-  const a = first.data, b = second.data;
-  const rowOf = new Int32Array(first.count + 1), columnOf = new Int32Array(second.count + 1);
+  return overlapsOf([[first.data, second.data]], [first.count, second.count]);
+}
+
+/** Likewise, from the same stretch of both images in turn, and the greatest label of each. */
+export function overlapsOf(stretches: Iterable<Uint32Array[]>, counts: number[]): Overlaps {
+  const [rowOf, columnOf] = counts.map((count) => new Int32Array(count + 1));
   const rowSizes: number[] = [], columnSizes: number[] = [];
   // Each row has a linked list of pieces. A pair may have several, which are joined afterwards.
   const heads: number[] = [], next: number[] = [], owners: number[] = [], lengths: number[] = [];
-  for (let at = 0; at < a.length;) {
-    const start = at, left = a[at], right = b[at++];
-    while (at < a.length && a[at] === left && b[at] === right) at++;
-    const row = left ? tally(rowOf, rowSizes, left, at - start) : -1;
-    const column = right ? tally(columnOf, columnSizes, right, at - start) : -1;
-    if (row === heads.length) heads.push(-1);
-    if (row < 0 || column < 0) continue;
-    let piece = heads[row];
-    for (let tries = 3; piece >= 0 && owners[piece] !== column;) piece = tries-- ? next[piece] : -1;
-    if (piece >= 0) lengths[piece] += at - start;
-    else {
-      next.push(heads[row]);
-      heads[row] = owners.push(column) - 1;
-      lengths.push(at - start);
+  for (const [a, b] of stretches) {
+    for (let at = 0; at < a.length;) {
+      const start = at, left = a[at], right = b[at++];
+      while (at < a.length && a[at] === left && b[at] === right) at++;
+      const row = left ? tally(rowOf, rowSizes, left, at - start) : -1;
+      const column = right ? tally(columnOf, columnSizes, right, at - start) : -1;
+      if (row === heads.length) heads.push(-1);
+      if (row < 0 || column < 0) continue;
+      let piece = heads[row];
+      for (let tries = 3; piece >= 0 && owners[piece] !== column;) {
+        piece = tries-- ? next[piece] : -1;
+      }
+      if (piece >= 0) lengths[piece] += at - start;
+      else {
+        next.push(heads[row]);
+        heads[row] = owners.push(column) - 1;
+        lengths.push(at - start);
+      }
     }
   }
   const starts = [0], columns: number[] = [], shared: number[] = [];

@@ -1,7 +1,7 @@
 /** Objects as GeoJSON in QuPath's dialect. */
 
 import { fieldAt, type Image, type Table } from "../values.ts";
-import { outlinesOf, type Ring } from "./outlines.ts";
+import { type Outline, outlinesOf, type Ring } from "./outlines.ts";
 
 /** The label of a cell that no rule matched; QuPath shows such a cell as unclassified. */
 const UNASSIGNED = /^(unassigned)?$/i;
@@ -42,10 +42,18 @@ function describer({ table = new Map(), classes = [] }: GeoJsonOptions): (id: nu
 }
 
 /** A feature collection, in pieces. In 3D an object has a feature in each plane that it crosses. */
-export function* geoJsonChunks(labels: Image, options: GeoJsonOptions = {}): Generator<string> {
+export function geoJsonChunks(labels: Image, options: GeoJsonOptions = {}): Generator<string> {
+  return featureChunks(outlinesOf(labels), options);
+}
+
+/** Likewise, of outlines that are already traced. */
+export function* featureChunks(
+  outlines: Iterable<Outline>,
+  options: GeoJsonOptions,
+): Generator<string> {
   const describe = describer(options);
   let [piece, comma] = ['{"type":"FeatureCollection","features":[', ""];
-  for (const { id, plane, polygons } of outlinesOf(labels)) {
+  for (const { id, plane, polygons } of outlines) {
     const parts = polygons.map((rings) => `[${rings.map(closed)}]`);
     const shape = parts.length === 1
       ? `"type":"Polygon","coordinates":${parts[0]}`

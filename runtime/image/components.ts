@@ -1,6 +1,23 @@
 /** Connected components, and the mask filters that rest on them. */
 
+import { InputError } from "../errors.ts";
 import { extentOf, type Image, type Labels, type Mask } from "../values.ts";
+import { SLACK } from "./grid.ts";
+
+/** A size as a recipe gives it. */
+export type Sized = { area?: number | null; volume?: number | null };
+
+/** In pixels, for `remove_small`. */
+export function leastSize({ area, volume }: Sized): number {
+  const size = volume ?? area;
+  if (typeof size === "number") return size / SLACK;
+  throw new InputError("`remove_small` has no size", "add one, as in `remove_small(nuclei, 20)`");
+}
+
+/** In pixels, for `fill_holes`. */
+export function greatestSize({ area, volume }: Sized): number {
+  return (volume ?? area ?? Infinity) * SLACK;
+}
 
 /** Pixels touch along a side (4 neighbours, 6 in 3D), or at a corner too (8, or 26). */
 export type Connectivity = "side" | "corner";

@@ -1,6 +1,13 @@
 /** Changing objects. They keep their labels. */
 
-import { type Column, extentOf, type Image, type Labels, type Objects } from "../values.ts";
+import {
+  type Column,
+  extentOf,
+  type Image,
+  type Labels,
+  type Objects,
+  type Table,
+} from "../values.ts";
 import { findHoles } from "./components.ts";
 import { nearestSites } from "./distance.ts";
 import { type Footprint, SLACK, type Spacing } from "./grid.ts";
@@ -43,13 +50,16 @@ export function keepLabels(objects: Objects, flags: ArrayLike<number>): Objects 
   const { shape, data, count, table } = objects;
   const out = new Uint32Array(data.length);
   for (let at = 0; at < out.length; at++) if (flags[data[at]]) out[at] = data[at];
-  if (!table) return { shape, data: out, count };
+  return { shape, data: out, count, ...table && { table: keepRows(table, flags) } };
+}
+
+/** The rows of a table of objects whose `id` is flagged. */
+export function keepRows(table: Table, flags: ArrayLike<number>): Table {
   const ids = table.get("id") as ArrayLike<number>;
   const kept = (_: unknown, row: number) => Boolean(flags[ids[row]]);
   const filter = (column: Column): Column =>
     "codes" in column ? { ...column, codes: column.codes.filter(kept) } : column.filter(kept);
-  const rows = new Map([...table].map(([name, column]) => [name, filter(column)]));
-  return { shape, data: out, count, table: rows };
+  return new Map([...table].map(([name, column]) => [name, filter(column)]));
 }
 
 /** Gives each object the holes, of at most `maxSize` pixels, that it alone borders. */

@@ -1,6 +1,8 @@
 /** Percentiles of pixels, and rescaling between two values. */
 
+import { InputError } from "../errors.ts";
 import type { Image, Pixels } from "../values.ts";
+import { arrayLike } from "./grid.ts";
 
 /** Rearranges `values` so that none before `rank` is greater and none after is less; gives that one. */
 export function select(values: Pixels, rank: number): number {
@@ -113,6 +115,17 @@ function rankByBuckets(data: Pixels): Ranked {
   };
 }
 
+/** The percentile that `normalize` maps to 1, then any that it maps to 0. */
+export function normalizingPercents(
+  { low, high }: { low?: number | null; high: number },
+): number[] {
+  if ((low ?? 0) < high) return typeof low === "number" ? [high, low] : [high];
+  throw new InputError(
+    `\`normalize\` has the percentiles low = ${low ?? 0} and high = ${high}`,
+    "`low` must be less than `high`, as in `normalize(DNA, 1, 99.8)`",
+  );
+}
+
 /** Which values become 0 and 1. */
 export interface RescaleOptions {
   /** Becomes 0. */
@@ -140,5 +153,9 @@ export function rescale(
 
 /** The values of the pixels inside a mask, or all of them. */
 export function pixelsWithin(image: Image, mask?: Image | null): Pixels {
-  return mask ? image.data.filter((_, at) => mask.data[at] !== 0) : image.data;
+  if (!mask) return image.data;
+  const { data } = image, inside = mask.data, kept = arrayLike(data);
+  let count = 0;
+  for (let at = 0; at < data.length; at++) if (inside[at] !== 0) kept[count++] = data[at];
+  return kept.subarray(0, count);
 }

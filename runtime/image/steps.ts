@@ -4,14 +4,21 @@ import type { Category, Cells, Image, Labels, Mask, Objects, Population } from "
 import { extentOf } from "../values.ts";
 import { type Colors, GREY, Palette } from "./colours.ts";
 import * as patches from "./components.ts";
+import { greatestSize, leastSize, type Sized } from "./components.ts";
 import { distanceTransform } from "./distance.ts";
 import { gaussian } from "./gaussian.ts";
-import { checkShapes, type Edge, type Footprint, SLACK, spacingOf } from "./grid.ts";
+import { checkShapes, type Edge, type Footprint, spacingOf } from "./grid.ts";
 import { expand, fillLabelHoles, keepLabels, outlines, shrink, subtract } from "./labels.ts";
 import { median, removeHotPixels } from "./median.ts";
 import { dilate, dilateMask, erode, erodeMask, topHat } from "./morphology.ts";
 import { overlay, packed } from "./overlay.ts";
-import { percentiles, pixelsWithin, rescale, type RescaleOptions } from "./percentile.ts";
+import {
+  normalizingPercents,
+  percentiles,
+  pixelsWithin,
+  rescale,
+  type RescaleOptions,
+} from "./percentile.ts";
 import { project } from "./project.ts";
 import { shrinkImage } from "./shrink.ts";
 import { threshold, type ThresholdMethod } from "./threshold.ts";
@@ -19,7 +26,6 @@ import { peaks, splitMask, watershed } from "./watershed.ts";
 
 type Within = { within?: Mask | null };
 type Counted = Within & { image: Image };
-type Sized = { area?: number | null; volume?: number | null };
 type Joined = { connectivity: patches.Connectivity };
 type Border = { margin: number; planes: boolean };
 
@@ -47,16 +53,6 @@ function morphology<Value extends Image>(
   };
 }
 
-function leastSize({ area, volume }: Sized): number {
-  const size = volume ?? area;
-  if (typeof size === "number") return size / SLACK;
-  throw new InputError("`remove_small` has no size", "add one, as in `remove_small(nuclei, 20)`");
-}
-
-function greatestSize({ area, volume }: Sized): number {
-  return (volume ?? area ?? Infinity) * SLACK;
-}
-
 function awayFromBorder(labels: Labels, border: Border): Uint8Array {
   return patches.borderLabels(labels, border).map((touches, label) => +(label > 0 && !touches));
 }
@@ -65,15 +61,8 @@ export const steps: Implementations = {
   normalize(
     args: Counted & { low?: number | null; high: number; clip: boolean; interpolate: boolean },
   ) {
-    const { image, low, high, clip } = args;
-    if ((low ?? 0) >= high) {
-      throw new InputError(
-        `\`normalize\` has the percentiles low = ${low ?? 0} and high = ${high}`,
-        "`low` must be less than `high`, as in `normalize(DNA, 1, 99.8)`",
-      );
-    }
-    const percents = typeof low === "number" ? [high, low] : [high];
-    const [to, from = 0] = percentiles(counted(args), percents, args);
+    const { image, clip } = args;
+    const [to, from = 0] = percentiles(counted(args), normalizingPercents(args), args);
     return rescale(image, { from, to, clip });
   },
   rescale: (args: { image: Image } & RescaleOptions) => rescale(args.image, args),

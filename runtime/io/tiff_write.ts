@@ -71,6 +71,11 @@ function colorMap(palette: Uint8Array): Uint16Array {
   return new Uint16Array(768).map((_, at) => 257 * (palette[(at & 255) * 3 + (at >> 8)] ?? 0));
 }
 
+/** A strip as it is stored. It is a copy, since zlib's result is a view of a far larger buffer. */
+export function deflateStrip(raw: Uint8Array): Uint8Array {
+  return new Uint8Array(deflateSync(raw, { level: 2, chunkSize: 1 << 16 }));
+}
+
 /** Cuts pixels into strips, and lays out the file: header, strips, directories. */
 class Writer {
   readonly #strip: Pixels;
@@ -82,12 +87,12 @@ class Writer {
 
   /** `shape` ends in rows and columns; `axes` names all its sides. */
   constructor(
-    readonly image: Omit<StripSource, "strips"> & { axes: string },
+    readonly image: Omit<StripSource, "strips"> & { axes: string; rows?: number },
     readonly options: TiffOptions,
   ) {
     const [height, width] = image.shape.slice(-2);
     const rowBytes = width * new image.type(0).BYTES_PER_ELEMENT;
-    this.#rows = Math.max(1, Math.min(height, Math.floor(STRIP_BYTES / rowBytes)));
+    this.#rows = Math.max(1, Math.min(height, image.rows ?? Math.floor(STRIP_BYTES / rowBytes)));
     this.#strip = new image.type(this.#rows * width);
     this.#planeSize = height * width;
   }
@@ -103,13 +108,17 @@ class Writer {
       this.#taken += run.length;
       if (run.length < room) return;
       const raw = bytesOf(this.#strip.subarray(0, this.#filled));
-      const strip = this.options.compress === false
-        ? raw.slice()
-        : deflateSync(raw, { level: 2, chunkSize: 1 << 16 });
+      const strip = this.options.compress === false ? raw.slice() : deflateStrip(raw);
       this.#stripBytes.push(strip.length);
       this.#filled = 0;
       yield strip;
     }
+  }
+
+  /** Takes the sizes of all strips, which were made elsewhere. */
+  addMade(sizes: readonly number[]): void {
+    for (const size of sizes) this.#stripBytes.push(size);
+    this.#taken = sizeOf(this.image.shape);
   }
 
   /** The bytes before the strips. They are always 16, so that the strips never move. */
@@ -221,12 +230,27 @@ export async function* tiffChunks(
     for await (const pixels of strips) yield* writer.add(pixels);
   } else {
     const kept: Uint8Array[] = [];
-    // A copy, since zlib's result is a view of a far larger buffer.
-    for await (const pixels of strips) {
-      for (const strip of writer.add(pixels)) kept.push(new Uint8Array(strip));
-    }
+    for await (const pixels of strips) kept.push(...writer.add(pixels));
     yield writer.header(kept.reduce((sum, strip) => sum + strip.length, 0));
     yield* kept;
   }
   yield writer.directories();
+}
+
+/** A 2D image whose strips `deflateStrip` has made. */
+export interface DeflatedImage extends Omit<StripSource, "strips"> {
+  /** The rows of a strip. */
+  rows: number;
+  /** The bytes of each strip. */
+  sizes: readonly number[];
+  /** The strips end to end, cut anywhere. */
+  pieces: readonly Uint8Array[];
+}
+
+/** The pieces of a TIFF file around strips that were compressed elsewhere, as on several threads. */
+export function deflatedTiff(image: DeflatedImage, options: TiffOptions): Uint8Array[] {
+  const writer = new Writer({ ...image, axes: "YX" }, options);
+  writer.addMade(image.sizes);
+  const bytes = image.sizes.reduce((sum, size) => sum + size, 0);
+  return [writer.header(bytes), ...image.pieces, writer.directories()];
 }

@@ -70,7 +70,7 @@ Deno.test("a large table has the same text on threads, and lists of numbers the 
   const numbers = (shift: number) =>
     new Float64Array(rows).map((_, row) => odd[(row + shift) % 97] ?? row / 8);
   const table: Table = new Map<string, Column>([
-    ["kind", { levels: ["a,b"], codes: new Int32Array(rows).fill(-1, 5) }],
+    ["kind", { levels: ["x,y"], codes: new Int32Array(rows).fill(-1, 5) }],
     ["a", numbers(0)],
     ["b", new Float32Array(numbers(1))],
     ["c", new Uint32Array(rows).fill(7)],
@@ -79,5 +79,5 @@ Deno.test("a large table has the same text on threads, and lists of numbers the 
   using threads = new Threads(2);
   const pieces = await Array.fromAsync(csvOnThreads([table], directCompute({ threads })));
   const text = await new Blob(pieces as BlobPart[]).text();
-  ok(text === csvText(table, { separator: "|" }).replaceAll("|", ",").replaceAll("a,b", '"a,b"'));
+  ok(text === csvText(table, { separator: "|" }).replaceAll("|", ",").replaceAll("x,y", '"x,y"'));
 });

@@ -94,23 +94,36 @@ export function distancesByCell({ from, distance }: NearestPairs, count: number)
  * From each centre, in pixels, to the centre of the nearest pixel that is not 0: 0 if it lies on
  * such a pixel, and NaN if there is none.
  */
-export async function distanceToMask(
+export function distanceToMask(
   centres: Points,
-  { mask, pixelSize, compute }: { mask: Image; pixelSize?: PixelSize; compute: Compute },
+  { mask, ...options }: { mask: Image; pixelSize?: PixelSize; compute: Compute },
 ): Promise<Measure> {
   const [depth, height, width] = extentOf(mask.shape), rim = rimOf(mask);
-  const points = pointsOf({
-    ...centres,
-    z: rim.z && (centres.z ?? new Float64Array(centres.x.length)),
-  }, pixelSize);
-  const targets = pointsOf(rim, pixelSize), count = centres.x.length;
-  if (rim.x.length === 0) return new Float64Array(count).fill(NaN);
   const inside = (i: number) => {
     const x = Math.round(centres.x[i]), y = Math.round(centres.y[i]);
     const z = rim.z && centres.z ? Math.round(centres.z[i]) : 0;
     return x >= 0 && x < width && y >= 0 && y < height && z >= 0 && z < depth &&
       mask.data[(z * height + y) * width + x] !== 0;
   };
+  return distanceToRim(centres, { ...options, rim, inside });
+}
+
+/** Likewise, given a mask's rim and which centres lie on the mask. */
+export async function distanceToRim(
+  centres: Points,
+  { rim, inside, pixelSize, compute }: {
+    rim: Points;
+    inside(centre: number): boolean;
+    pixelSize?: PixelSize;
+    compute: Compute;
+  },
+): Promise<Measure> {
+  const points = pointsOf({
+    ...centres,
+    z: rim.z && (centres.z ?? new Float64Array(centres.x.length)),
+  }, pixelSize);
+  const targets = pointsOf(rim, pixelSize), count = centres.x.length;
+  if (rim.x.length === 0) return new Float64Array(count).fill(NaN);
   const placed = membersOf(points), from = placed.filter((i) => !inside(i));
   const query = { from, to: membersOf(targets), targets, self: true, k: 1, compute };
   const to = new Uint32Array(await nearestPoints(points, query));
@@ -120,7 +133,7 @@ export async function distanceToMask(
 }
 
 /** The pixels of a mask that have a side on the background or on the edge of the image. */
-function rimOf({ shape, data }: Image): Points {
+export function rimOf({ shape, data }: Image): Points {
   const [depth, height, width] = extentOf(shape),
     plane = height * width,
     solid = shape.length === 3;

@@ -1,5 +1,5 @@
 import type { Implementations, PerSample, SampleContext, StudyContext } from "../engine/step.ts";
-import type { Cells, Column, Image, Population, Table } from "../values.ts";
+import type { Cells, Column, Image, Measure, Population, Table } from "../values.ts";
 import { type Aggregates, dbscan, type DbscanOptions } from "./dbscan.ts";
 import { countNeighbours } from "./graph.ts";
 import { distancesByCell, distanceToMask, nearestCells } from "./nearest.ts";
@@ -13,16 +13,22 @@ interface Aggregated {
   aggregates: Aggregates;
 }
 
-async function distance(
+export async function distance(
   { cells, to }: { cells: Cells; to: Population | Image },
-  { sample: { pixelSize }, compute, warn }: SampleContext,
-) {
+  context: SampleContext,
+): Promise<Measure> {
+  const { sample: { pixelSize }, compute } = context;
   const measure = "shape" in to
     ? await distanceToMask(cells, { mask: to, pixelSize, compute })
     : distancesByCell(
       await nearestCells(pointsOf(cells, pixelSize), { to, compute }),
       cells.id.length,
     );
+  return warnIfAllMissing(measure, context);
+}
+
+/** Passes distances on. */
+export function warnIfAllMissing(measure: Measure, { warn }: SampleContext): Measure {
   if (measure.length > 0 && measure.every(Number.isNaN)) {
     warn(
       "`distance` has nothing to measure to, so it is missing and rules that use it do not hold",
