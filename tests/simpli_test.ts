@@ -274,3 +274,41 @@ test("the imported recipe gives SIMPLI's areas, types, phenotypes, aggregates an
     { only: ["CellName1", "CellName2", "distance"], anyOrder: true },
   );
 });
+
+test("StarDist's cells get SIMPLI's files, and rules can name any of its columns", async (out) => {
+  const rules = join(out, "rules.csv");
+  Deno.writeTextFileSync(
+    rules,
+    "cell_type,population_name,threshold_expression\nNA,Picked,AreaShape_Orientation > 0.3 & Intensity_MeanIntensity_YBX1 > 0.1",
+  );
+  await runStudy(study("run_from_preprocessed.config"), {
+    out,
+    ...skipping("area", ...ANALYSIS.slice(3)),
+    skip_sd_segmentation: "false",
+    sd_labels_to_segment: "H3K27Ac",
+    sd_model_path: data("stardist-models"),
+    sd_model_name: "dapi-2d-64rays",
+    sd_prob_thresh: "0.05",
+    sd_nms_thresh: "default",
+    cell_thresholding_metadata: rules,
+  });
+  const cells = await rowsOf(join(out, "thresholded_cells.csv"));
+  assert.equal(new Set(cells.map((cell) => cell.NA_Thresholded)).size, 2);
+  for (const cell of cells) {
+    const picked = +cell.AreaShape_Orientation > 0.3 && +cell.Intensity_MeanIntensity_YBX1 > 0.1;
+    assert.equal(cell.NA_Thresholded, picked ? "Picked" : "UNASSIGNED");
+  }
+  const [first] = await rowsOf(join(out, "StarDist_Segmentation/StarDist-unannotated_cells.csv"));
+  assert.deepEqual(
+    Object.keys(first).filter((name) => name !== "AreaShape_MajorAxisLength"),
+    Object.keys((await rowsOf(study("cells/unannotated_cells.csv")))[0]),
+  );
+  const [{ file_name }] = await rowsOf(
+    join(out, "StarDist_Segmentation/StarDist-cell_mask_metadata.csv"),
+  );
+  const { data: labels } = await readImage(file_name);
+  assert.equal(
+    labels.filter((label) => label === +first.ObjectNumber).length,
+    +first.AreaShape_Area,
+  );
+});
