@@ -116,6 +116,22 @@ Deno.test("a change re-runs only the steps that depend on it", async () => {
   assert.equal(countsOf(await session.shown({ "spots.min_quality": [1] })).spots, 0);
 });
 
+Deno.test("a phenotype's histogram has the cells of its type, and shared gates are one", async () => {
+  using session = await open(`${RECIPE}Dim = image <= level\n[phenotypes Bright]\nLeft = x < 30\n`);
+  const { histograms } = await session.shown();
+  assert.deepEqual(
+    histograms.map(({ rule, below, above }) => [rule, below, above]),
+    [["Bright, Dim", 3, 3], ["Large", 0, 6], ["Left", 1, 2]],
+  );
+});
+
+Deno.test("a sample whose run fails still shows its image", async () => {
+  const files = { "truth.tif": encodeTiff(drawn(SHAPE, () => -0.5)) };
+  using session = await open(`${RECIPE}[objects]\ntruth = labels("truth.tif")\n`, { files });
+  const { channels, counts, problems } = await session.shown();
+  assert.deepEqual([channels.length, counts, problems[0].severity], [1, [], "error"]);
+});
+
 Deno.test("a later change cancels the run in hand", async () => {
   using session = await open(RECIPE);
   const { tuning } = session;
@@ -240,11 +256,11 @@ Deno.test("each parameter gets the control that its use calls for", async () => 
 
 Deno.test("an Obj.MPP file is tuned in its own sections and units", async () => {
   using session = await open(INI);
-  const { proposals: [best] } = await session.tuning.propose({
+  const { proposals: [best] } = (await session.tuning.propose({
     sample: "discs",
     detector: "objects",
     clicks: clicksAt(CENTRES.slice(2, 5)),
-  });
+  }))!;
   const [least, most, step] = best.settings["objects.semi_minor_axis_rng"] as number[];
   assert.ok(least > 1 && least < 4 && most > 4 && most < 8 && step === 0.25, "8 px are 4 um");
   assert.equal(
@@ -276,7 +292,7 @@ Deno.test("examples lead to the other objects of a stack, dark ones too", async 
     },
   );
   const request = { sample: "stack", detector: "spots", clicks: clicksAt(centres.slice(0, 2)) };
-  const { proposals: [best] } = await session.tuning.propose(request);
+  const { proposals: [best] } = (await session.tuning.propose(request))!;
   assert.match(best.quality, /^dark_on_bright/);
   const { counts, scene } = await session.shown(best.settings, "stack");
   assert.deepEqual([counts[0].count, scene!.shape], [4, [22, 48, 48]]);
@@ -298,7 +314,7 @@ truth = labels("${data("nuclei", "labels", "b1f23c4d.png")}")
 iou = 0.5`);
   const centres = [[426, 595], [125, 395], [157, 407], [362, 567]];
   const request = { sample: "b1f23c4d", detector: "nuclei", clicks: clicksAt(centres) };
-  const { proposals: [best] } = await session.tuning.propose(request);
+  const { proposals: [best] } = (await session.tuning.propose(request))!;
   const { summary } = await session.shown(best.settings, request.sample);
   assert.ok(Number(/accuracy: ([\d.]+)/.exec(summary[0])![1]) > 0.8, summary[0]);
 });

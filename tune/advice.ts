@@ -11,21 +11,25 @@ import { valuesOf } from "../runtime/mpp/signal.ts";
 import type { DetectSettings } from "../runtime/mpp/types.ts";
 import { extentOf, type Image, type Labels, type Region, sizeOf } from "../runtime/values.ts";
 import type { Draft } from "./draft.ts";
-import { fitExamples } from "./examples.ts";
+import { fitExamples, largestOf } from "./examples.ts";
 import { layerOf } from "./preview.ts";
 import type { Advice, Click, Proposal } from "./protocol.ts";
 import { rangesOf, type Ranked, rankQualities } from "./qualities.ts";
 import { spell } from "./rewrite.ts";
 import type { Job, Runner } from "./runner.ts";
 
-/** Only so many pixels around the clicks are looked at, in 2D and in 3D. */
+/** So many pixels around the clicks are looked at, in 2D and in 3D, or more for large objects. */
 const REACH = { 2: 400, 3: 80 };
 
 const EXAMPLE_COLOUR = "#ff3df2";
 
 /** The box around the clicks, as planes, rows and columns. */
-function windowOf({ shape }: Image, clicks: readonly Click[]): Region {
-  const reach = REACH[shape.length as 2 | 3], sides = extentOf(shape);
+function windowOf(
+  shape: readonly number[],
+  { clicks, size }: { clicks: readonly Click[]; size: number },
+): Region {
+  const reach = Math.max(REACH[shape.length as 2 | 3], Math.ceil(2 * size)),
+    sides = extentOf(shape);
   const along = (["z", "y", "x"] as const).map((axis) => clicks.map((click) => click[axis]));
   const start = along.map((places) => Math.max(0, Math.floor(Math.min(...places)) - reach));
   const end = along.map((places, axis) =>
@@ -109,7 +113,7 @@ export async function advise(
   const steps = product.parts.signal as StepRef[], outcome = await runner.run(job, steps);
   const [failure] = outcome.record.failures;
   if (failure) throw new InputError(failure.message, failure.hint);
-  const whole = steps.map((step) => outcome.valueOf<Image>(step)!), { shape } = whole[0];
+  const whole = steps.map((step) => outcome.valueOf<Image>(step)), { shape } = whole[0];
   const { args } = job.plan.steps[(product.parts.objects as StepRef).$step];
   const now = mapArg(
     { ...args, center_rng: undefined },
@@ -121,7 +125,9 @@ export async function advise(
   const placed = given.clicks.map(({ x, y, z }) => (
     { x: within(x, width), y: within(y, height), z: within(z, depth) }
   ));
-  const window = windowOf(whole[0], placed), { start } = window;
+  const kind = SHAPES.find(({ name }) => name === now.object_type)!, cancel = job.signal;
+  const window = windowOf(shape, { clicks: placed, size: largestOf(kind, now) }),
+    { start } = window;
   const clicks = placed.map(({ x, y, z }) => ({
     z: z - start[0],
     y: y - start[1],
@@ -129,14 +135,14 @@ export async function advise(
   }));
   const signal = whole.map((image) => crop(image, window));
 
-  const kind = SHAPES.find(({ name }) => name === now.object_type)!;
   const sum = { shape: signal[0].shape, data: valuesOf(signal) };
-  const { rows, polarity } = await fitExamples(sum, { shape: kind, now, clicks });
+  const { rows, polarity } = await fitExamples(sum, { shape: kind, now, clicks, cancel });
   const ranges = rangesOf(kind, rows);
   const ranked = await rankQualities(signal, {
     settings: Object.assign({}, now, ranges),
     rows,
     polarity,
+    cancel,
   });
   const labels = paint(rows, { geometry: new Geometry(kind, frameOf(shape)), shape, start });
   return {

@@ -118,13 +118,15 @@ export class Draft {
       const { id, name, group, follows, declared } = knob, holder = this.holder(id)!;
       const { help, choices, min = declared.above, max, integer } = declared;
       const changed = edited.has(holder), value = changed ? edited.get(holder)! : holder.saved;
-      const share = name === "min_quality" &&
-        `${this.#sibling(knob, "object_quality")}`.endsWith("_edge");
+      // An edge quality runs from 0 to 1, and has a default.
+      const edge = name === "min_quality" &&
+        qualities.find(({ name }) => name === this.#sibling(knob, "object_quality"))?.minQuality;
+      const plain = { length: "px", angle: "rad" }[declared.dimension as string] ?? "";
       return {
         ...{ id, name, group, help, choices, integer, value, changed },
-        ...share ? { min: 0, max: 1 } : { min, max },
+        ...edge ? { min: 0, max: 1, value: value ?? [edge] } : { min, max },
         kind: holder.kind,
-        units: [0, 1, 2].map((at) => unitAt(holder.like, at)),
+        units: [0, 1, 2].map((at) => unitAt(holder.like, at) || plain),
         note: follows ? `It is the parameter ${follows}.` : changed ? undefined : knob.note,
         optional: fits(holder, null),
         given: changed ? value !== null : knob.given,

@@ -14,7 +14,7 @@ import type { Click } from "./protocol.ts";
 
 export type Polarity = "bright_on_dark" | "dark_on_bright";
 
-/** The sizes that are tried, as the least semi-axis in pixels. */
+/** The sizes that are tried, as the least semi-axis in pixels; more if the recipe allows more. */
 const SMALLEST = 2, LARGEST = 120, GROWTH = 1.25;
 /** Of each size, so many random objects around the click are scored, and the best few improved. */
 const DRAWS = 300, CLIMBS = 3;
@@ -22,6 +22,11 @@ const DRAWS = 300, CLIMBS = 3;
 const SAMPLES = 20;
 /** An outline with no more quality than this fits nothing. */
 const CHANCE = 0.25;
+
+/** The greatest size that a detector's settings allow, in pixels. */
+export function largestOf({ marks: [size] }: ShapeDeclaration, settings: DetectSettings): number {
+  return settings[`${size.name}_rng`]![1];
+}
 
 /** Ranges that allow any likely object. Angles keep theirs, which decide what the axes mean. */
 function wideRanges(
@@ -91,13 +96,11 @@ function fitOne(model: Model, { x, y, z }: Click): { row: Float64Array; merit: n
 /** Rows of `z, y, x` and marks, for the polarity that suits the clicks best. */
 export async function fitExamples(
   image: Image,
-  { shape, now, clicks }: {
-    shape: ShapeDeclaration;
-    now: DetectSettings;
-    clicks: readonly Click[];
-  },
+  given: { shape: ShapeDeclaration; now: DetectSettings; clicks: Click[]; cancel?: AbortSignal },
 ): Promise<{ rows: Float64Array[]; polarity: Polarity }> {
-  const largest = Math.max(SMALLEST, Math.min(LARGEST, Math.min(...image.shape.slice(-2)) / 3));
+  const { shape, now, clicks, cancel } = given;
+  const room = Math.min(...image.shape.slice(-2)) / 3;
+  const largest = Math.max(SMALLEST, Math.min(room, Math.max(LARGEST, largestOf(shape, now))));
   const fits = [];
   for (const polarity of ["bright_on_dark", "dark_on_bright"] as const) {
     const settings = { object_type: shape.name, object_quality: `${polarity}_edge` };
@@ -107,7 +110,7 @@ export async function fitExamples(
     );
     const own = [];
     for (const click of clicks) {
-      await breathe();
+      await breathe(cancel);
       own.push(fitOne(model, click));
     }
     const merit = own.reduce((sum, { merit }) => sum + Math.max(0, merit), 0);
@@ -116,7 +119,8 @@ export async function fitExamples(
   return fits[+(fits[1].merit > fits[0].merit)];
 }
 
-/** Lets the server answer other requests. */
-export function breathe(): Promise<void> {
-  return new Promise((resume) => setTimeout(resume));
+/** Lets the server answer other requests, and throws once one of them has cancelled the work. */
+export async function breathe(cancel?: AbortSignal): Promise<void> {
+  await new Promise((resume) => setTimeout(resume));
+  cancel?.throwIfAborted();
 }

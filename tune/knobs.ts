@@ -7,7 +7,6 @@ import type { Analysis } from "../compiler/compile.ts";
 import { headerOf, LAYOUT, OLD_KEYS } from "../compiler/import/objmpp/keys.ts";
 import { isObjMpp } from "../compiler/import/objmpp/settings.ts";
 import { truthOf } from "../compiler/import/objmpp/values.ts";
-import type { Product } from "../compiler/lowering.ts";
 import { SHAPES } from "../compiler/operations/mpp_shapes.ts";
 import type { Parameter } from "../compiler/plan/operation.ts";
 import type { Arg } from "../compiler/plan/schema.ts";
@@ -16,6 +15,7 @@ import { quoteName, unquote } from "../dsl/characters.ts";
 import { Problems } from "../dsl/diagnostic.ts";
 import { parseRecipe } from "../dsl/parser.ts";
 import type { Entry, Section, Text } from "../dsl/syntax.ts";
+import { type Gate, gatesOf } from "./gates.ts";
 import { type Numerals, readNumerals, spellArg } from "./numerals.ts";
 import type { Control, Setting } from "./protocol.ts";
 
@@ -234,32 +234,21 @@ function parameterKnobs(layout: Layout, keys: readonly Knob[]): Knob[] {
   return section?.entries.map(knobOf) ?? [];
 }
 
-/** A comparison of a measure with a threshold. Its `id` outlasts a change of the threshold. */
-export interface Gate extends Product {
-  id: string;
-  written: { file: string; offset: number; length: number };
-}
-
-/** Rules that compare one measure with one parameter share a gate, which has all their names. */
-export function gatesOf({ compilation }: Analysis): Gate[] {
-  const gates = compilation.products.filter(({ kind }) => kind === "gate");
-  const alike = Map.groupBy(gates, ({ parts }) => JSON.stringify([parts.measure, parts.written]));
-  return [...alike.values()].map((same, at) => ({
-    ...same[0],
-    id: `gate ${at + 1} of ${same[0].name}`,
-    name: [...new Set(same.map(({ name }) => name))].join(", "),
-    written: same[0].parts.written as Gate["written"],
-  }));
-}
-
 function isWritten({ written }: Gate, { span }: Text): boolean {
   return written.file === span.source.path && written.offset === span.offset;
 }
 
 /** A threshold that is a parameter follows it. Any other is changed where it stands. */
 function gateKnob({ analysis }: Layout, gate: Gate): Knob {
-  const { id, name, written: { file, offset, length } } = gate, [source] = analysis.loaded.sources;
-  const base = { id, name, group: "", declared: {}, given: true, home: { header: "" } };
+  const { id, rules, written: { file, offset, length } } = gate, [source] = analysis.loaded.sources;
+  const base = {
+    id,
+    name: rules.join(", "),
+    group: "",
+    declared: {},
+    given: true,
+    home: { header: "" },
+  };
   const parameter = parametersOf(analysis)?.entries.find(({ value }) => isWritten(gate, value));
   if (parameter) return { ...base, kind: "gate", saved: null, follows: parameter.key.text };
   if (file !== source.path) {

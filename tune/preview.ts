@@ -4,7 +4,7 @@ import { withUnit } from "../compiler/check/units.ts";
 import type { Compilation } from "../compiler/compilation.ts";
 import type { Analysis } from "../compiler/compile.ts";
 import { isPhysical, isStepRef } from "../compiler/plan/args.ts";
-import { inPixels } from "../compiler/plan/sample.ts";
+import { findChannel, inPixels } from "../compiler/plan/sample.ts";
 import type { Sample, StepRef } from "../compiler/plan/schema.ts";
 import { colorsOf } from "../compiler/sections/colors.ts";
 import { backdropOf } from "../compiler/sections/output.ts";
@@ -16,10 +16,9 @@ import { dotsOf } from "../runtime/report/dots.ts";
 import { channelView, layerView, outlineView, sceneOf } from "../runtime/report/views.ts";
 import type { Category, Cells, Image, Labels, Objects, Table } from "../runtime/values.ts";
 import type { Draft } from "./draft.ts";
-import { histogramOf } from "./histogram.ts";
-import { type Gate, gatesOf } from "./knobs.ts";
+import { type Gate, gatesOf, histogramOf } from "./gates.ts";
 import { unitAt } from "./numerals.ts";
-import type { Histogram, Preview, Problem } from "./protocol.ts";
+import type { Histogram, Preview, PreviewRequest, Problem } from "./protocol.ts";
 import type { Job, Outcome, Runner } from "./runner.ts";
 
 /** The room for each image and set of outlines. */
@@ -50,23 +49,68 @@ function valuesOf({ products }: Compilation, ...kinds: string[]): [string, StepR
     .map(({ name, parts }) => [name, parts.value as StepRef]);
 }
 
-/** The image behind the objects, then the recipe's own images, then the channels that it names. */
-function imagesOf({ compilation: c, loaded }: Analysis, sample: Sample): [string, StepRef][] {
+/** The image behind the objects, the recipe's own images unless `bare`, then the channels. */
+function imagesOf(
+  { compilation: c, loaded }: Analysis,
+  { sample, bare }: { sample: Sample; bare: boolean },
+): [string, StepRef][] {
   const isNamed = (name: string): number => +loaded.sources.some(({ text }) => text.includes(name));
   const channels = sample.channels.map(({ name }) => name).filter((name) => !c.ambiguous.has(name))
     .sort((a, b) => isNamed(b) - isNamed(a)).slice(0, MOST_CHANNELS)
     .map((which): [string, StepRef] => [which, c.step("channel", { which })]);
-  const named = [...valuesOf(c, "image", "mask"), ...channels];
+  const own = valuesOf(c, "image", "mask"), images = [...bare ? [] : own, ...channels];
   const [[, objects] = []] = valuesOf(c, "objects"), backdrop = objects && backdropOf(c, objects);
-  if (!isStepRef(backdrop)) return [...channels, ...valuesOf(c, "image", "mask")];
+  if (!isStepRef(backdrop)) return [...channels, ...bare ? [] : own];
   const { op, args } = c.graph.steps[backdrop.$step];
-  const name = named.find(([, { $step }]) => $step === backdrop.$step)?.[0] ??
-    (op === "channel" ? `${args.which}` : "signal");
-  const grey = op === "channel" && sample.channels.length === 1;
-  return [
-    [name, backdrop],
-    ...(grey ? valuesOf(c, "image", "mask") : named).filter(([other]) => other !== name),
-  ];
+  const name = op === "channel"
+    ? sample.channels[findChannel(sample, args.which as string | number)].name
+    : own.find(([, { $step }]) => $step === backdrop.$step)?.[0] ?? "signal";
+  return [[name, backdrop], ...images.filter(([other]) => other !== name)];
+}
+
+/** The steps whose results the page shows. */
+function partsOf(analysis: Analysis) {
+  const { compilation: c } = analysis, { products, labellings } = c;
+  const { cells, objects } =
+    (products.find(({ kind }) => kind === "cells")?.parts ?? {}) as Partial<
+      Record<string, StepRef>
+    >;
+  return {
+    cells,
+    objects,
+    sets: valuesOf(c, "objects"),
+    labellings: labellings.filter(({ kind }) => kind === "type" || kind === "phenotype"),
+    gates: gatesOf(analysis),
+    scores: products.filter(({ kind }) => kind === "evaluate").map(({ parts }) => parts.table),
+  };
+}
+
+type Parts = ReturnType<typeof partsOf>;
+
+/** The cells, with their labels and gated measures, then the other sets of objects. */
+function layersOf(
+  { cells, objects, sets, labellings, gates }: Parts,
+  { outcome: { valueOf }, sample }: { outcome: Outcome; sample: Sample },
+): Layer[] {
+  const own = sets.find(([, step]) => step.$step === objects?.$step);
+  const others = sets.filter((set) => set !== own).map(([name, step]) => {
+    const found = valueOf<Objects>(step);
+    return layerOf(found, { name, table: found.table });
+  });
+  if (!cells) return others;
+  const measured = valueOf<Cells>(cells), found = objects && valueOf<Objects>(objects);
+  const labels = found ?? dotsOf(measured, sample.shape);
+  const ids = found?.table?.get("id") as Uint32Array | undefined;
+  const table: Table = new Map([
+    ...ids?.length === measured.id.length ? found!.table! : [],
+    ["id", measured.id],
+    ...labellings.map(({ kind, of, category }) =>
+      [of ? `${kind} of ${of}` : kind, valueOf<Category>(category)] as const
+    ),
+    ...gates.map(({ label, measure }) => [label, valueOf<Float64Array>(measure)] as const),
+  ]);
+  if (!labels) return others;
+  return [{ ...layerOf(labels, { name: own?.[0] ?? "cells", table }), dots: !found }, ...others];
 }
 
 /** The previews of a session. It keeps the last one's images, which seldom change. */
@@ -78,77 +122,45 @@ export class Previews {
     this.#runner = runner;
   }
 
-  /** `known` has the keys of the channels that the page has. */
   async make(
     job: Job,
-    { analysis, draft, known }: { analysis: Analysis; draft: Draft; known: readonly string[] },
+    { analysis, draft, known = [], bare = false }: PreviewRequest & {
+      analysis: Analysis;
+      draft: Draft;
+    },
   ): Promise<Preview> {
-    const c = analysis.compilation, { sample } = job, gates = gatesOf(analysis);
-    const { cells, objects } =
-      (c.products.find(({ kind }) => kind === "cells")?.parts ?? {}) as Partial<
-        Record<string, StepRef>
-      >;
-    const sets = valuesOf(c, "objects"), images = imagesOf(analysis, sample);
-    const labellings = c.labellings.filter(({ kind }) => kind === "type" || kind === "phenotype");
-    const outcome = await this.#runner.run(
-      job,
-      [
-        ...sets.map(([, step]) => step),
-        ...valuesOf(c, "image", "mask").map(([, step]) => step),
-        cells,
-        objects,
-        ...labellings.map(({ category }) => category),
-        ...gates.flatMap(({ parts }) => [parts.measure, parts.threshold]),
-        ...c.products.filter(({ kind }) => kind === "evaluate").map(({ parts }) => parts.table),
-      ].filter(isStepRef),
-    );
+    const c = analysis.compilation, { sample } = job, parts = partsOf(analysis);
+    const images = imagesOf(analysis, { sample, bare });
+    const wanted = [
+      ...[...parts.sets, ...valuesOf(c, "image", "mask")].map(([, step]) => step),
+      parts.cells,
+      parts.objects,
+      ...parts.labellings.map(({ category }) => category),
+      ...parts.gates.flatMap(({ measure, threshold }) => [measure, threshold]),
+      ...parts.scores,
+    ].filter(isStepRef);
+    const outcome = await this.#runner.run(job, bare ? [] : wanted);
     const channels = await this.#channels(job, images);
-    const palette = new Palette(colorsOf(c) as unknown as Colors);
-
-    const layers = sets.filter(([, step]) => step.$step !== objects?.$step).flatMap(
-      ([name, step]) => {
-        const found = outcome.valueOf<Objects>(step);
-        return found ? layerOf(found, { name, table: found.table }) : [];
-      },
+    const palette = new Palette(colorsOf(c) as unknown as Colors), done = !bare && outcome.done;
+    const layers = done ? layersOf(parts, { outcome, sample }) : [];
+    const types = (done ? parts.labellings : []).map(({ category }) =>
+      outcome.valueOf<Category>(category)
     );
-    const measured = cells && outcome.valueOf<Cells>(cells);
-    const categories = !measured
-      ? []
-      : labellings.map(({ kind, of, category }) =>
-        [of ? `${kind} of ${of}` : kind, outcome.valueOf<Category>(category)!] as const
-      );
-    if (measured) {
-      const found = objects && outcome.valueOf<Objects>(objects);
-      const labels = found ?? dotsOf(measured, sample.shape);
-      const own = found?.table?.get("id") as Uint32Array | undefined;
-      const table: Table = new Map([
-        ...own?.length === measured.id.length ? found!.table! : [],
-        ["id", measured.id],
-        ...categories,
-        ...gates.map(({ parts }) =>
-          [`${parts.label}`, outcome.valueOf<Float64Array>(parts.measure as StepRef)!] as const
-        ),
-      ]);
-      const name = sets.find(([, step]) => step.$step === objects?.$step)?.[0] ?? "cells";
-      if (labels) layers.unshift({ ...layerOf(labels, { name, table }), dots: !found });
-    }
-    const parts = { channels: [...channels.values()], layers };
-    const { channels: _, ...scene } = channels.size + layers.length > 0
-      ? sceneOf(parts, { sample, palette })
-      : { channels: [] };
     return {
-      scene: "layers" in scene ? scene as Preview["scene"] : undefined,
+      scene: channels.size + layers.length === 0 ? undefined : {
+        ...sceneOf({ channels: [...channels.values()], layers }, { sample, palette }),
+        channels: [],
+      },
       channels: [...channels].map(([key, view]) => known.includes(key) ? { key } : { key, view }),
       counts: [
         ...layers.map(({ name, count }) => ({ name, count })),
-        ...categories.flatMap(([, category]) => countsOf(category, palette)),
+        ...types.flatMap((category) => countsOf(category, palette)),
       ],
       summary: outcome.summary.map((line) => line.replace(/: (?:pooled|mean) accuracy/, ":")),
-      histograms: measured ? gates.map((gate) => gateOf(gate, { outcome, sample, draft })) : [],
-      steps: outcome.record.steps.filter(({ section }) => section !== "samples").reduce(
-        joinSteps,
-        [],
-      ),
+      histograms: done
+        ? parts.gates.map((gate) => gateOf(gate, { parts, outcome, sample, draft }))
+        : [],
+      steps: stepsOf(outcome),
       problems: [...problemsOf(outcome), ...aloneNote(outcome, job)],
     };
   }
@@ -160,7 +172,7 @@ export class Previews {
     const fresh = images.filter((_, at) => !this.#views.has(keys[at]));
     const outcome = await this.#runner.run(job, fresh.map(([, step]) => step));
     return this.#views = new Map(images.flatMap(([name, step], at) => {
-      const image = outcome.valueOf<Image>(step);
+      const image = outcome.valueOf<Image | undefined>(step);
       const view = image ? channelView(image, { ...ROOM, name }) : this.#views.get(keys[at]);
       return view ? [[keys[at], view]] : [];
     }));
@@ -175,35 +187,38 @@ function countsOf({ levels, codes }: Category, palette: Palette): Preview["count
 }
 
 function gateOf(
-  { id, name, parts: { label, measure, threshold } }: Gate,
-  { outcome, sample, draft }: { outcome: Outcome; sample: Sample; draft: Draft },
+  { id, rules, of, label, measure, threshold }: Gate,
+  given: { parts: Parts; outcome: Outcome; sample: Sample; draft: Draft },
 ): Histogram {
+  const { parts, outcome: { valueOf }, sample, draft } = given;
   const knob = draft.holder(id), unit = unitAt(knob?.like, 0), scale = pixelsIn(unit, sample);
   const pixels = isStepRef(threshold)
-    ? outcome.valueOf<number>(threshold)!
+    ? valueOf<number>(threshold)
     : isPhysical(threshold)
     ? inPixels(threshold, sample)!
-    : threshold as number;
-  const values = outcome.valueOf<Float64Array>(measure as StepRef)!.map((value) => value / scale);
+    : threshold;
+  // A type's phenotypes give no code to the cells of other types.
+  const within = parts.labellings.find((labelling) => of && labelling.of === of);
+  const codes = within && valueOf<Category>(within.category).codes;
+  const values = valueOf<Float64Array>(measure)
+    .map((value, cell) => codes && codes[cell] < 0 ? NaN : value / scale);
   return {
-    rule: name,
-    label: `${label}`,
+    rule: rules.join(", "),
+    label: of ? `${label} in ${of}` : label,
     unit,
     ...draft.accepts(id, [0]) ? { control: id } : { note: knob?.note ?? "Save to drag this gate." },
     ...histogramOf(values, pixels / scale),
   };
 }
 
-/** A section has one record for the sample and another for the study. */
-function joinSteps(
-  steps: Preview["steps"],
-  { section, seconds, cached }: Outcome["record"]["steps"][number],
-): Preview["steps"] {
-  const step = steps.find(({ name }) => name === section);
-  if (!step) return [...steps, { name: section, seconds, cached }];
-  step.seconds += seconds;
-  step.cached &&= cached;
-  return steps;
+/** A section may have one record for the sample and another for the study. */
+function stepsOf({ record }: Outcome): Preview["steps"] {
+  const named = record.steps.filter(({ section }) => section !== "samples");
+  return [...Map.groupBy(named, ({ section }) => section)].map(([name, records]) => ({
+    name,
+    seconds: records.reduce((sum, { seconds }) => sum + seconds, 0),
+    cached: records.every(({ cached }) => cached),
+  }));
 }
 
 function aloneNote({ steps }: Outcome, { plan }: Job): Problem[] {

@@ -78,10 +78,18 @@ export interface Histogram {
   above: number;
 }
 
+export interface PreviewRequest {
+  sample: string;
+  /** The keys of the channels that the page has. */
+  known?: string[];
+  /** Only the images, which are worth seeing while a long run goes on. */
+  bare?: boolean;
+}
+
 /** The results for one sample. */
 export interface Preview {
-  /** Its channels are apart, as they seldom change. */
-  scene?: Omit<Scene, "channels">;
+  /** Its channels are left out, as they seldom change. */
+  scene?: Scene;
   /** One that the page has already comes without its `view`. */
   channels: { key: string; view?: Channel }[];
   counts: { name: string; count: number; colour?: string }[];
@@ -116,12 +124,12 @@ export interface Advice {
   proposals: Proposal[];
 }
 
-/** What the page may ask, by path. A preview that a later request supersedes is `null`. */
+/** What the page may ask, by path. An answer that a later request supersedes is `null`. */
 export interface Requests {
   /** `undo` names the controls that go back to their saved values. */
   change(request: { settings?: Settings; undo?: string[] }): Promise<Form>;
-  preview(request: { sample: string; known?: string[] }): Promise<Preview | null>;
-  propose(request: { sample: string; detector: string; clicks: Click[] }): Promise<Advice>;
+  preview(request: PreviewRequest): Promise<Preview | null>;
+  propose(request: { sample: string; detector: string; clicks: Click[] }): Promise<Advice | null>;
   save(request: object): Promise<Form>;
   revert(request: object): Promise<Form>;
   reload(request: object): Promise<Form>;

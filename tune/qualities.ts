@@ -111,7 +111,12 @@ function summaryOf(scores: readonly number[]) {
 /** The qualities that score the examples above the background, the best first. */
 export async function rankQualities(
   signal: readonly Image[],
-  given: { settings: DetectSettings; rows: readonly Float64Array[]; polarity: Polarity },
+  given: {
+    settings: DetectSettings;
+    rows: readonly Float64Array[];
+    polarity: Polarity;
+    cancel?: AbortSignal;
+  },
 ): Promise<Ranked[]> {
   const { settings, rows, polarity } = given, ranked: Ranked[] = [];
   const candidates = declareDetect().qualities.filter(({ name, multichannel }) =>
@@ -119,7 +124,7 @@ export async function rankQualities(
   );
   let background: ReturnType<typeof backgroundOf> | undefined;
   for (const { name: quality } of candidates) {
-    await breathe();
+    await breathe(given.cancel);
     const model = modelOf(signal, { ...settings, object_quality: quality });
     const { decoys, holds } = background ??= backgroundOf(model, {
       rows,

@@ -10,8 +10,10 @@ import { MemoryCache } from "./memory_cache.ts";
 const CACHE_BYTES = 1e9;
 
 export interface Outcome extends Pick<RunResult, "summary" | "record"> {
-  /** The result of a wanted sample step; nothing if the sample failed. */
-  valueOf<Value>(step: StepRef): Value | undefined;
+  /** The sample came through, and no step failed. */
+  done: boolean;
+  /** The result of a wanted sample step, if `done`. */
+  valueOf<Value>(step: StepRef): Value;
   /** The steps that it took, cached or not. */
   steps: Step[];
 }
@@ -43,15 +45,16 @@ export class Runner {
   async run(job: Job, wanted: readonly StepRef[]): Promise<Outcome> {
     using session = this.#open(job, wanted);
     await session.prepare();
-    const { summary, record, samples: [done] } = await finish(session).catch((error) => {
+    const { summary, record, samples: [own] } = await finish(session).catch((error) => {
       if (error instanceof RunError) return error.result;
       throw error;
     });
-    const values = { ...done?.images, ...done?.objects, ...done?.cells } as Record<string, unknown>;
+    const values = { ...own?.images, ...own?.objects, ...own?.cells } as Record<string, unknown>;
     return {
       summary,
       record,
-      valueOf: <Value>({ $step }: StepRef) => values[`step ${$step}`] as Value | undefined,
+      valueOf: <Value>({ $step }: StepRef) => values[`step ${$step}`] as Value,
+      done: record.failures.length === 0,
       steps: session.schedule.needed.map((step) => job.plan.steps[step]),
     };
   }

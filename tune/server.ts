@@ -47,7 +47,7 @@ function ask(tuning: Requests, { path, body }: { path: string; body: Record<stri
       return tuning.change({ settings, undo: textsOf(body.undo) });
     }
     case "/preview":
-      return tuning.preview({ sample, known: textsOf(body.known) });
+      return tuning.preview({ sample, known: textsOf(body.known), bare: body.bare === true });
     case "/propose":
       return tuning.propose({
         sample,

@@ -10,7 +10,15 @@ import { Draft } from "./draft.ts";
 import { applyEdits, type Edit } from "./edits.ts";
 import { knobsOf } from "./knobs.ts";
 import { Previews } from "./preview.ts";
-import type { Advice, Click, Form, Preview, Requests, Settings } from "./protocol.ts";
+import type {
+  Advice,
+  Click,
+  Form,
+  Preview,
+  PreviewRequest,
+  Requests,
+  Settings,
+} from "./protocol.ts";
 import { RecipeFile } from "./recipe_file.ts";
 import { rewrite } from "./rewrite.ts";
 import { type Job, Runner } from "./runner.ts";
@@ -54,7 +62,7 @@ export class Tuning implements Requests {
   /** Of the recipe as it would be saved. */
   #analysis!: Analysis;
   #edits: Edit[] = [];
-  #running?: AbortController;
+  readonly #running: { preview?: AbortController; propose?: AbortController } = {};
   /** Changes, saves and reloads take turns. */
   #turn: Promise<unknown> = Promise.resolve();
 
@@ -109,31 +117,37 @@ export class Tuning implements Requests {
     });
   }
 
-  async preview(
-    { sample, known = [] }: { sample: string; known?: string[] },
-  ): Promise<Preview | null> {
+  preview(request: PreviewRequest): Promise<Preview | null> {
+    return this.#latest(
+      { kind: "preview", sample: request.sample },
+      (job) =>
+        this.#previews.make(job, { ...request, analysis: this.#analysis, draft: this.#draft }),
+    );
+  }
+
+  propose(request: { sample: string; detector: string; clicks: Click[] }): Promise<Advice | null> {
+    const runner = this.#runner;
+    return this.#latest(
+      { kind: "propose", sample: request.sample },
+      (job) => advise(job, { ...request, analysis: this.#analysis, draft: this.#draft, runner }),
+    );
+  }
+
+  /** Cancels the earlier work of its kind. Gives nothing if it is cancelled in its turn. */
+  async #latest<Result>(
+    { kind, sample }: { kind: "preview" | "propose"; sample: string },
+    work: (job: Job) => Promise<Result>,
+  ): Promise<Result | null> {
     await this.#turn;
     const job = this.#job(sample);
-    this.stop();
-    const { signal } = this.#running = new AbortController();
+    this.#running[kind]?.abort();
+    const { signal } = this.#running[kind] = new AbortController();
     try {
-      const state = { analysis: this.#analysis, draft: this.#draft, known };
-      return await this.#previews.make({ ...job, signal }, state);
+      return await work({ ...job, signal });
     } catch (error) {
       if (signal.aborted) return null;
       throw error;
     }
-  }
-
-  async propose(request: { sample: string; detector: string; clicks: Click[] }): Promise<Advice> {
-    await this.#turn;
-    const state = { analysis: this.#analysis, draft: this.#draft, runner: this.#runner };
-    return await advise(this.#job(request.sample), { ...request, ...state });
-  }
-
-  /** Cancels the run in hand. */
-  stop(): void {
-    this.#running?.abort();
   }
 
   #job(name: string): Job {
@@ -166,7 +180,7 @@ export class Tuning implements Requests {
   async #compile(): Promise<Form> {
     const saved = this.#file.text, edits = rewrite(saved, this.#draft.edited());
     const text = applyEdits(saved, edits);
-    if (text !== this.#analysis?.loaded.sources[0].text) this.stop();
+    if (text !== this.#analysis?.loaded.sources[0].text) this.#running.preview?.abort();
     const { plan, diagnostics, compilation, sections } = this.#analysis = await this.#analyze(text);
     this.#edits = edits;
     const lines = text.replace(/\n$/, "").split("\n"), old = new Set(saved.split("\n"));

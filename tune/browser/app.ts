@@ -27,7 +27,7 @@ async function ask<Path extends keyof Requests>(
 export function startPage(window: TuningWindow): void {
   const make = makerOf(window), byId = (id: string): Tag => window.document.getElementById(id);
   let form: Form, preview: Preview | undefined, advice: Advice | undefined;
-  let refusal: Problem | undefined, saved = false;
+  let refusal: Problem | undefined, saved = false, shown: string | undefined;
   let channels = new Map<string, Channel>(), clicks: Click[] = [], marking = false;
   /** What has been set since the last change was sent. */
   let pending: { settings: Settings; undo: string[] } | undefined;
@@ -74,6 +74,7 @@ export function startPage(window: TuningWindow): void {
       refusal = undefined;
       showForm(await request());
       if (form.sound) attend(refresh);
+      else byId("steps").textContent = "Nothing runs until the errors below are mended.";
     });
   }
 
@@ -122,17 +123,23 @@ export function startPage(window: TuningWindow): void {
     await viewer.show({ ...scene, layers, channels: [...channels.values()] });
   }
 
+  /** A sample's images come first, so that they can be looked at and marked during a long run. */
   async function refresh(): Promise<void> {
-    const ticket = ++previews, known = channels;
-    const next = await ask("preview", { sample: byId("sample").value, known: [...known.keys()] });
-    if (!next || ticket !== previews) return;
-    preview = next;
-    channels = new Map(next.channels.map(({ key, view }) => [key, view ?? known.get(key)!]));
-    byId("results").replaceChildren(...resultTags(make, next));
-    byId("steps").textContent = stepsText(next);
-    byId("gates").hidden = next.histograms.length === 0;
-    showGates(next.histograms, form.controls);
-    await showScene();
+    const ticket = ++previews, sample = byId("sample").value;
+    for (const bare of sample === shown ? [false] : [true, false]) {
+      const known = channels,
+        next = await ask("preview", { sample, bare, known: [...known.keys()] });
+      if (!next || ticket !== previews) return;
+      preview = next;
+      shown = sample;
+      channels = new Map(next.channels.map(({ key, view }) => [key, view ?? known.get(key)!]));
+      byId("results").replaceChildren(...resultTags(make, next));
+      const steps = byId("steps");
+      steps.setAttribute("title", steps.textContent = bare ? "Running…" : stepsText(next));
+      byId("gates").hidden = next.histograms.length === 0;
+      showGates(next.histograms, form.controls);
+      await showScene();
+    }
   }
 
   function setClicks(next: Click[]): void {
@@ -142,7 +149,7 @@ export function startPage(window: TuningWindow): void {
     attend(async () => {
       const request = { sample: byId("sample").value, detector: byId("detector").value, clicks };
       const reply = clicks.length > 0 ? await ask("propose", request) : undefined;
-      if (ticket !== proposals) return;
+      if (reply === null || ticket !== proposals) return;
       advice = reply;
       const apply = ({ settings }: { settings: Settings }): void => change(settings);
       byId("proposals").replaceChildren(...advice ? proposalTags(make, { ...advice, apply }) : []);

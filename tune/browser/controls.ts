@@ -139,7 +139,7 @@ function rowOf(first: Control, tools: Tools): { tag: Tag; show(control: Control)
   return { tag, show };
 }
 
-/** Fills `root` with the controls. Keys that the recipe leaves out are folded away. */
+/** Fills `root` with the controls. Keys that the recipe leaves out are folded away, but the main ones. */
 export function createControls(root: Tag, tools: Tools): (controls: Control[]) => void {
   const { make } = tools;
   const rows = new Map<string, ReturnType<typeof rowOf> & { folded: boolean }>();
@@ -149,7 +149,9 @@ export function createControls(root: Tag, tools: Tools): (controls: Control[]) =
     const controls = all.filter(({ group }) => group);
     const keyOf = ({ id, kind, choices }: Control): string => JSON.stringify([id, kind, choices]);
     for (const control of controls) {
-      const key = keyOf(control), folded = !control.given && !control.name.endsWith("_rng");
+      const key = keyOf(control),
+        folded = !control.given &&
+          !/(?<!angle)_rng$|_thresh$|^(?:min_quality|merge|only_uncropped)$/.test(control.name);
       if (!rows.has(key)) rows.set(key, { ...rowOf(control, tools), folded });
       rows.get(key)!.show(control);
     }

@@ -46,10 +46,9 @@ export function resultTags(make: Maker, { counts, summary }: Preview): Tag[] {
 
 /** What was computed, and what was at hand. */
 export function stepsText({ steps }: Preview): string {
-  const time = (seconds: number): string =>
-    seconds < 1 ? `${Math.ceil(1000 * seconds)} ms` : `${seconds.toFixed(1)} s`;
+  const time = (seconds: number): string => seconds < 0.1 ? "" : ` (${seconds.toFixed(1)} s)`;
   const ran = steps.filter(({ cached }) => !cached).map(({ name, seconds }) =>
-    `${name} (${time(seconds)})`
+    name + time(seconds)
   );
   const reused = steps.filter(({ cached }) => cached).map(({ name }) => name);
   return `Ran: ${ran.join(", ") || "nothing"}.${

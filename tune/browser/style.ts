@@ -48,7 +48,8 @@ main { padding: .5rem 1rem 2rem; overflow-y: auto; }
 
 #results { display: flex; flex-wrap: wrap; gap: .1rem 1.2rem; min-height: 1.5rem; font-size: 1rem; }
 #results i { display: inline-block; width: .75rem; height: .75rem; margin-right: .3rem; border-radius: 2px; }
-#steps { min-height: 1.2rem; margin: 0 0 .4rem; }
+#steps { margin: 0 0 .4rem; overflow: hidden; white-space: nowrap; text-overflow: ellipsis; }
+#examples { margin-top: .3rem; }
 #viewer .viewer { grid-template-columns: minmax(0, 1fr) 15.5rem; }
 #viewer .stage, #viewer .side { height: max(20rem, 56vh); }
 #examples .bar, .proposal { display: flex; flex-wrap: wrap; align-items: center; gap: .3rem .6rem; }
