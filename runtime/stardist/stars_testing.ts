@@ -49,8 +49,8 @@ export function blobs(
 
 /** A case of maps. Its rays are too long, so that neighbours overlap. */
 export interface Scene {
-  shape: number[];
-  grid: number[];
+  shape: readonly number[];
+  grid: readonly number[];
   rays: number;
   anisotropy?: number[];
   seed: number;
