@@ -15,7 +15,7 @@ import type { Click } from "./protocol.ts";
 export type Polarity = "bright_on_dark" | "dark_on_bright";
 
 /** The sizes that are tried, as the least semi-axis in pixels; more if the recipe allows more. */
-const SMALLEST = 2, LARGEST = 120, GROWTH = 1.25;
+const SMALLEST = 1.5, LARGEST = 120, GROWTH = 1.25;
 /** Of each size, so many random objects around the click are scored, and the best few improved. */
 const DRAWS = 300, CLIMBS = 3;
 /** Points on a quarter of an outline. With few, a long one may meet other objects' edges by luck. */

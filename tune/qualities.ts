@@ -22,14 +22,13 @@ const SMALLER = 0.5, LARGER = 1.5;
 const DECOYS = 60, DRAWS = 3000;
 /** The pieces that are tried in each example. */
 const PARTS = 300;
-/** The examples' scores are taken to vary by at least this share: there may be only one. */
-const LEAST_SPREAD = 0.1;
 
 /**
- * Where `min_quality` lies from the background's best scores to the examples' worst. A contrast or
- * a gradient needs more, as it also scores parts of an object well.
+ * `spread`: a few examples may be alike by chance, so their scores are taken to vary by at least
+ * this share. `level`: where `min_quality` lies from the background's best scores to the examples'
+ * worst. Unlike an edge, a contrast or a gradient grows with brightness, and rewards pieces too.
  */
-const EDGE_SHARE = 0.4, OTHER_SHARE = 0.7;
+const EDGE = { spread: 0.1, level: 0.4 }, OTHERS = { spread: 0.35, level: 0.7 };
 
 /** The range of each mark that is no angle, in pixels. */
 export function rangesOf(
@@ -123,7 +122,7 @@ export async function rankQualities(
     name.startsWith(polarity) && (multichannel || signal.length === 1)
   );
   let background: ReturnType<typeof backgroundOf> | undefined;
-  for (const { name: quality } of candidates) {
+  for (const { name: quality, minQuality: usual = Infinity } of candidates) {
     await breathe(given.cancel);
     const model = modelOf(signal, { ...settings, object_quality: quality });
     const { decoys, holds } = background ??= backgroundOf(model, {
@@ -139,14 +138,15 @@ export async function rankQualities(
     }));
     const gap = examples.mean - others.mean;
     if (!(gap > 0)) continue;
+    const { spread, level } = quality.endsWith("_edge") ? EDGE : OTHERS;
     const apart = ({ mean, variance }: typeof others): number =>
       (examples.mean - mean) /
-      Math.sqrt((Math.max(examples.variance, (LEAST_SPREAD * gap) ** 2) + variance) / 2);
+      Math.sqrt((Math.max(examples.variance, (spread * gap) ** 2) + variance) / 2);
     const parts = summaryOf(partScores(model, rows));
     const separation = Math.min(apart(others), parts.sorted.length > 1 ? apart(parts) : Infinity);
     const [ceiling, weakest] = [quantile(others.sorted, 0.9), examples.sorted[0]];
-    const share = quality.endsWith("_edge") ? EDGE_SHARE : OTHER_SHARE;
-    const minQuality = Math.min(ceiling + share * (weakest - ceiling), weakest - 0.1 * gap);
+    // People mark the clearest objects, which is no reason to ask for more than the default.
+    const minQuality = Math.min(usual, ceiling + level * (weakest - ceiling), weakest - 0.1 * gap);
     ranked.push({ quality, separation: Math.max(0, separation), minQuality });
   }
   return ranked.sort((a, b) => b.separation - a.separation);
