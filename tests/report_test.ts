@@ -114,7 +114,7 @@ Deno.test({
   ignore: noBrowser,
   async fn() {
     const stack = encodeTiff({ shape: [3, 1, 2], data: Uint16Array.of(1, 0, 0, 0, 0, 2) });
-    const cells = "id,x,y,CD3,kind\n7,-50,10,0.25,p\n8,50,10,4,q\n9,0,10,1.5,q\n";
+    const cells = "id,x,y,CD3,kind\n7,-50,10,0.25,p\n8,50,10,4,q\n0,0,10,1.5,q\n";
     using folder = scratch({ "s.tif": stack, "cells.csv": cells });
     await using browser = await openBrowser();
     const open = async (out: string, recipe: string) => {
@@ -131,7 +131,7 @@ Deno.test({
     assert.equal(await deep.page.locator(".slices output").innerText(), "3 of 3");
 
     const flat = await open("flat", "[cells]\ntable = cells.csv");
-    assert.match(await viewerOf(flat.page, [1, 1]).pointAt(0, 0), /^cells 9 .*CD3 1.5/);
+    assert.match(await viewerOf(flat.page, [1, 1]).pointAt(0, 0), /^cells 0 .*CD3 1.5/);
     assert.deepEqual([...deep.errors, ...flat.errors], []);
   },
 });
@@ -234,7 +234,7 @@ Deno.test("with very many samples the page keeps to its size, and says what it l
   const page = folder.read("out/report.html");
   assert.ok(page.length > 2e6 && page.length < 18e6, `${page.length} bytes`);
   assert.ok(page.includes("Reduced view. 150 of 160 samples"));
-  assert.ok(/Images are at 1\/\d of their resolution/.test(page));
+  assert.ok(/mages are at 1\/\d of their resolution/.test(page));
 });
 
 Deno.test({

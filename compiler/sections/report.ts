@@ -11,7 +11,7 @@ import { addSimpliOverlays, recipePlots, simpliPlots } from "./report_plots.ts";
 const MOST_SAMPLES = 150;
 /** The least room, in bytes, that makes a channel, a set of objects or a slice worth showing. */
 const LEAST = { channel: 12e3, layer: 40e3, plane: 20e3 };
-const MOST = { channels: 64, layers: 4, planes: 128 };
+const MOST = { channels: 64, layers: 12, planes: 128 };
 /** A sample's channels stay in memory until they are packed; this many pixels of them at most. */
 const MOST_HELD = 2 ** 27;
 /** What goes around the packed bytes of a channel or layer. */
@@ -117,7 +117,10 @@ function viewsOf(
     1,
   );
   const share = BUDGET.views / count - 2 * WRAPPING;
-  const sets = allSets.slice(0, Math.max(1, Math.min(MOST.layers, share / 2 / LEAST.layer)));
+  const sets = allSets.slice(
+    0,
+    Math.max(1, Math.min(MOST.layers, share / 2 / Math.max(LEAST.layer, pixels / 5))),
+  );
   // Even densely packed cells, with all their values, take under two bytes a pixel.
   const needed = sets.length * (2 * pixels + LEAST.layer);
   const forLayers = allImages.length > 0 ? Math.min(share / 2, needed) : share;
@@ -147,7 +150,7 @@ function viewsOf(
       const outlines = objects
         ? c.step("view_outlines", { objects, ...half })
         : c.step("view_dots", { cells, ...half });
-      return c.step("view_layer", { outlines, table, first, bytes: half.bytes });
+      return c.step("view_layer", { outlines, table, first, bytes: 2 * half.bytes });
     }),
     notes: [...leftOut(allImages, images.length), ...leftOut(allSets, sets.length)],
   };

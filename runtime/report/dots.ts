@@ -31,7 +31,7 @@ export class Dots<Data extends Uint8Array | Uint32Array> {
   }
 }
 
-/** The cells as dots, on the image's grid if there is one. Nothing if no cell has a position. */
+/** The cells as dots labelled id + 1, over the image if there is one; nothing if none has a place. */
 export function dotsOf({ id, x, y }: Cells, frame?: readonly number[]): Labels | undefined {
   let [[left, right], [top, bottom]] = [spanOf([x]), spanOf([y])];
   if (left > right || top > bottom) return undefined;
@@ -45,7 +45,7 @@ export function dotsOf({ id, x, y }: Cells, frame?: readonly number[]): Labels |
   const dots = new Dots(new Uint32Array(shape[0] * shape[1]), shape[1], radius);
   const shift = frame ? 0.5 * scale - 0.5 : 0;
   id.forEach((label, at) =>
-    dots.add((x[at] - left) * scale + shift, (y[at] - top) * scale + shift, label)
+    dots.add((x[at] - left) * scale + shift, (y[at] - top) * scale + shift, label + 1)
   );
-  return { shape, data: dots.data, count: Math.max(0, spanOf([id])[1]) };
+  return { shape, data: dots.data, count: spanOf([id])[1] + 1 };
 }

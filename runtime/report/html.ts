@@ -1,5 +1,7 @@
 /** HTML in which everything is text unless it was made here. */
 
+import { Buffer } from "node:buffer";
+
 /** Text that is HTML already. */
 export class Markup {
   constructor(readonly text: string) {}
@@ -10,7 +12,9 @@ export type Piece = Markup | string | number | false | undefined | readonly Piec
 
 function textOf(piece: Piece): string {
   if (piece instanceof Markup) return piece.text;
-  if (typeof piece === "object") return piece.map(textOf).join("");
+  if (typeof piece === "object") {
+    return piece.reduce<string>((text, each) => text + textOf(each), "");
+  }
   if (piece === false || piece === undefined) return "";
   return `${piece}`.replace(/[&<>"']/g, (letter) => `&#${letter.charCodeAt(0)};`);
 }
@@ -35,7 +39,7 @@ export function dataTag(id: string, value: unknown): Markup {
 
 /** In UTF-8. */
 export function bytesIn(piece: Piece): number {
-  return new TextEncoder().encode(textOf(piece)).length;
+  return Buffer.byteLength(textOf(piece));
 }
 
 /** The first items that fit in `bytes`. */

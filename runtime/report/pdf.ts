@@ -23,6 +23,9 @@ interface Face {
   layoutCache: object;
 }
 
+// The bundle adds this, which would change what JSON.stringify gives in a program that uses us.
+Reflect.deleteProperty(Set.prototype, "toJSON");
+
 pdfmake.addVirtualFileSystem(fonts);
 const blank = await pdfmake.createPdf({ content: [] }).getStream();
 const PdfDocument = Object.getPrototypeOf(blank.constructor);

@@ -68,7 +68,9 @@ function fit<Data extends Pixels, Packed>(
     const { shape: [, height, width], data } = shrinkImage(image, { step, planes, mean });
     const [packed, length] = pack(data, width);
     if (length <= bytes || height * width === 1) {
-      return { name, shape: image.shape, step, planes, width, height, ...packed };
+      // A slide comes reduced already.
+      const { shape, step: before = 1 } = image.full ?? { shape: image.shape };
+      return { name, shape, step: step * before, planes, width, height, ...packed };
     }
     step = Math.ceil(step * Math.sqrt(length / bytes));
   }
@@ -77,12 +79,13 @@ function fit<Data extends Pixels, Packed>(
 /** The range to keep, and the part of it to show at first; from a sample of the pixels. */
 function rangeOf(data: Pixels): Pick<Channel, "low" | "high" | "contrast"> {
   // An odd stride does not keep to the same few columns.
-  const stride = Math.floor(data.length / 10_000) | 1;
+  const stride = Math.ceil(data.length / 8000) | 1;
   const some = new Float32Array(Math.ceil(data.length / stride));
-  for (let at = 0; at < some.length; at++) {
-    some[at] = Number.isFinite(data[at * stride]) ? data[at * stride] : NaN;
+  let count = 0;
+  for (let at = 0; at < data.length; at += stride) {
+    if (Number.isFinite(data[at])) some[count++] = data[at];
   }
-  const sorted = some.filter((value) => !Number.isNaN(value)).sort();
+  const sorted = some.subarray(0, count).sort();
   let [low, dark, bright, high] = [0, 0.005, 0.997, 1].map((share) =>
     sorted[Math.round(share * (sorted.length - 1))] ?? 0
   );
@@ -113,12 +116,14 @@ function packShades(
 
 /** A channel for the viewer. It gives up shades before it gives up pixels. */
 export function channelView(image: Image, room: Room): Channel {
+  let range: ReturnType<typeof rangeOf> | undefined;
   return fit(image, {
     ...room,
     mean: true,
-    thrift: 0.25,
+    // A small image costs little to try whole, and a mask or a sparse one will often fit.
+    thrift: image.data.length < 3e5 ? 0.05 : 0.25,
     pack(data, width) {
-      const range = rangeOf(data);
+      range ??= rangeOf(data);
       const levels = data.length <= room.bytes * 0.75 ? 256 : FEW_LEVELS;
       const pixels = packShades(data, { width, levels, ...range });
       return [{ pixels, levels, ...range }, pixels.length];
@@ -126,36 +131,42 @@ export function channelView(image: Image, room: Room): Channel {
   });
 }
 
-/** Outlines, with a flag for each label that has a pixel in them. */
+/** Outlines, with the labels that have a pixel in them, in rising order. */
 export interface OutlineView {
   outlines: Outlines;
-  shown: Uint8Array;
+  shown: Uint32Array;
 }
 
 /** A label image for the viewer. */
 export function outlineView(labels: Labels, room: Room): OutlineView {
-  const { shown, ...packed } = fit(labels, {
+  const { met, ...packed } = fit(labels, {
     ...room,
     mean: false,
     thrift: 0.04,
     pack(data, width) {
-      const moves = new Uint8Array(data.length), shown = new Uint8Array(labels.count + 1);
-      const fresh: number[] = [];
+      const moves = new Uint8Array(data.length), others: number[] = [];
       for (let at = 0; at < data.length; at++) {
-        const label = data[at];
-        if (at >= width && label === data[at - width]) continue;
-        moves[at] = at > 0 && label === data[at - 1] ? 1 : 2;
-        if (moves[at] === 2) fresh.push(label), shown[label] = +(label > 0);
+        if (at >= width && data[at] === data[at - width]) continue;
+        moves[at] = at > 0 && data[at] === data[at - 1] ? 1 : 2;
+        if (moves[at] === 2) others.push(data[at]);
       }
-      const texts = {
-        moves: packBytes(moves),
-        fresh: packWords(Uint32Array.from(fresh), { differences: true }),
-      };
-      return [{ ...texts, shown }, texts.moves.length + texts.fresh.length];
+      const met = new Uint32Array(others);
+      const texts = { moves: packBytes(moves), fresh: packWords(met, { differences: true }) };
+      return [{ ...texts, met }, texts.moves.length + texts.fresh.length];
     },
   });
-  const visible = shown.reduce((sum, flag) => sum + flag, 0);
-  return { outlines: { ...packed, visible, count: visible }, shown };
+  const shown = met.sort().filter((label, at) => label > 0 && label !== met[at - 1]);
+  return { outlines: { ...packed, visible: shown.length, count: shown.length }, shown };
+}
+
+function isAmong(value: number, sorted: Uint32Array): boolean {
+  let low = 0;
+  for (let high = sorted.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return sorted[low] === value;
 }
 
 function packColumn(name: string, { column, rows }: { column: Column; rows: Uint32Array }): Values {
@@ -172,20 +183,23 @@ function packColumn(name: string, { column, rows }: { column: Column; rows: Uint
   return { name, words: packWords(words) };
 }
 
-/** Adds the visible objects' rows of a table: its labels, then as many other columns as fit. */
+/**
+ * Adds the visible objects' rows of a table: its labels, then as many other columns as
+ * fit in what the outlines leave of `bytes`.
+ */
 export function layerView(
   { outlines, shown }: OutlineView,
   { table, bytes, first = [] }: { table?: Table; bytes: number; first?: readonly string[] },
 ): Layer {
-  const id = table?.get("id") as Pixels | undefined ?? new Uint32Array();
-  const rows = new Uint32Array(id.length).map((_, row) => row).filter((row) => shown[id[row]]);
+  const id = new Uint32Array(table?.get("id") as Pixels ?? []).map((id) => id + +!!outlines.dots);
+  const rows = id.map((_, row) => row).filter((row) => isAmong(id[row], shown));
   const ids = packWords(rows.map((row) => id[row]), { differences: true });
   const rank = ([name, column]: [string, Column]): number =>
     "codes" in column ? 0 : first.includes(name) ? 1 : 2;
   const wanted = [...table ?? []].filter(([name]) => name !== "id" && name !== "sample")
     .sort((a, b) => rank(a) - rank(b));
   const columns: Values[] = [];
-  let left = bytes - ids.length, misses = 0;
+  let left = bytes - outlines.moves.length - outlines.fresh.length - ids.length, misses = 0;
   for (const [name, column] of wanted) {
     const values = packColumn(name, { column, rows });
     const length = JSON.stringify(values).length;
@@ -206,9 +220,15 @@ function notesOn({ channels, layers }: Pick<Scene, "channels" | "layers">): stri
   const notes: string[] = [];
   for (const [what, rasters] of [["Images", channels], ["Outlines", layers]] as const) {
     const step = Math.max(1, ...rasters.map(({ step }) => step));
-    if (step > 1) notes.push(`${what} are at 1/${step} of their resolution.`);
+    const which = rasters.every((raster) => raster.step === step)
+      ? what
+      : `Some ${what.toLowerCase()}`;
+    if (step > 1) notes.push(`${which} are at 1/${step} of their resolution.`);
   }
-  if (channels.some(({ levels }) => levels < 256)) notes.push(`Images have ${FEW_LEVELS} shades.`);
+  const coarse = channels.filter(({ levels }) => levels < 256).length;
+  if (coarse > 0) {
+    notes.push(`${coarse < channels.length ? "Some images" : "Images"} have ${FEW_LEVELS} shades.`);
+  }
   const thinned = [...channels, ...layers]
     .find(({ shape, planes }) => planes.length < extentOf(shape)[0]);
   if (thinned) notes.push(`${thinned.planes.length} of ${thinned.shape[0]} slices are here.`);

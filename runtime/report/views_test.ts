@@ -53,7 +53,10 @@ Deno.test("noise and a million cells fit their room, and the scene says how", ()
   const room = { name: "cells", bytes: 20_000, planes: 1 };
   const channel = channelView({ shape, data: noise }, room);
   const table = new Map<string, Column>([["id", id], ["a", noise], ["b", noise]]);
-  const layer = layerView(outlineView({ shape, data: id, count: 1e6 }, room), { ...room, table });
+  const layer = layerView(outlineView({ shape, data: id, count: 1e6 }, room), {
+    bytes: 40_000,
+    table,
+  });
   assert.ok(JSON.stringify(channel).length < 21_000 && JSON.stringify(layer).length < 41_000);
   const { notes } = sceneOf({ channels: [channel], layers: [layer] }, {
     sample: { name: "s", channels: [] },

@@ -33,7 +33,7 @@ export interface Outlines extends Raster {
   /** How many objects there are, and how many have a pixel here. */
   count: number;
   visible: number;
-  /** They are dots at the cells' positions, for want of a label image. */
+  /** They are dots at the cells' positions, for want of a label image; a label is 1 + an id. */
   dots?: boolean;
 }
 

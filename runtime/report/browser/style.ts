@@ -11,7 +11,7 @@ export const VIEWER_STYLE = `
 .viewer .scale { position: absolute; left: 1rem; bottom: .8rem; color: #fff; background: #0009;
   border-bottom: 3px solid; text-align: center; font-size: .8rem; pointer-events: none; }
 .viewer .tip { position: absolute; width: max-content; padding: .35rem .6rem; border-radius: 4px;
-  background: #fffffff0; color: #1d232a; font-size: .75rem; line-height: 1.35; pointer-events: none; }
+  background: #fff; color: #1d232a; font-size: .75rem; line-height: 1.35; pointer-events: none; }
 .viewer .tip div { column-gap: 1.5rem; }
 .viewer .tip p { display: flex; justify-content: space-between; gap: 1rem; margin: 0; }
 .viewer .side { overflow-y: auto; font-size: .875rem; overflow-wrap: anywhere; padding-right: .3rem; }

@@ -91,7 +91,7 @@ function describe(layer: OpenLayer, { id, make }: { id: number; make: Maker }): 
   });
   const list = make("div", {}, ...fields);
   list.style.columnCount = `${Math.ceil(fields.length / 20) || 1}`;
-  return [make("b", {}, `${layer.name} ${id}`), list];
+  return [make("b", {}, `${layer.name} ${layer.dots ? id - 1 : id}`), list];
 }
 
 /** A bar of a round length, about 100 screen pixels long. */
@@ -115,7 +115,7 @@ function firstLook(
   }
   const others = ["#ff00ff", "#00ff00", "#00ffff", "#ffff00", "#ff8000", "#4080ff"];
   const colour = index === 0
-    ? scene.layers.length > 0 ? "#b8b8b8" : "#ffffff"
+    ? scene.layers.length > 0 ? "#dddddd" : "#ffffff"
     : others[(index - 1) % others.length];
   return { on: index === 0 && !rgb, colour, contrast: [...contrast] };
 }
