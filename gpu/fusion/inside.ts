@@ -38,7 +38,7 @@ fn setting3(at: u32) -> vec3<i32> {
 }
 
 fn ray_length(star: i32, ray: u32) -> f32 {
-  return max(dist[u32(star * settings[3]) + ray] * bitcast<f32>(settings[4]), 1e-3);
+  return clamp(dist[u32(star * settings[3]) + ray] * bitcast<f32>(settings[4]), 1e-3, 1e6);
 }
 
 fn flat(at: vec3<i32>, sides: vec3<i32>) -> i32 {

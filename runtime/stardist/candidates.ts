@@ -114,11 +114,14 @@ function centresAt(places: Uint32Array, shape: readonly number[]): Int32Array {
   return centres;
 }
 
-/** The pixels above a probability, in the order of candidates, and their places in the map. */
+/**
+ * The pixels above a probability, in the order of candidates, with their places in the map. `ranks`
+ * lists the candidates in the order of the map.
+ */
 export function rankPixels(
   { shape, data }: Image,
   probThresh: number,
-): Pick<Candidates, "centres" | "prob"> & { places: Uint32Array } {
+): Pick<Candidates, "centres" | "prob"> & { places: Uint32Array; ranks: Uint32Array } {
   const found = placesAbove(data, Math.max(0, comparable(probThresh, data)));
   const probsAt = (places: Uint32Array) => {
     const values = new (data instanceof Float64Array ? Float64Array : Float32Array)(places.length);
@@ -126,17 +129,12 @@ export function rankPixels(
     return values;
   };
   const places = fallingOrder(probsAt(found));
-  for (let i = 0; i < places.length; i++) places[i] = found[places[i]];
-  return { places, centres: centresAt(places, shape), prob: probsAt(places) };
-}
-
-/** The rows of `values`, each `width` long, that `rows` lists. */
-export function takeRows(values: Image["data"], rows: Uint32Array, width: number): Float32Array {
-  const taken = new Float32Array(rows.length * width);
-  for (let i = 0, to = 0; i < rows.length; i++) {
-    for (let from = rows[i] * width, end = from + width; from < end;) taken[to++] = values[from++];
+  const ranks = new Uint32Array(places.length);
+  for (let i = 0; i < places.length; i++) {
+    ranks[places[i]] = i;
+    places[i] = found[places[i]];
   }
-  return taken;
+  return { places, ranks, centres: centresAt(places, shape), prob: probsAt(places) };
 }
 
 /**
@@ -158,14 +156,20 @@ function starsOf(maps: StarMaps, probThresh: number): Omit<Candidates, "longest"
     const given = `${rays.count} in ${rays.faces ? 3 : 2}D`;
     throw new InputError(`dist has ${count} rays in ${dimensions}D, but ${given} were given`);
   }
-  const { places, ...ranked } = rankPixels(prob, probThresh);
+  const { places, ranks, ...ranked } = rankPixels(prob, probThresh);
+  const lengths = new Float32Array(places.length * count);
+  // In the order of the map, which is too large for any cache.
+  for (let i = 0; i < ranks.length; i++) {
+    const start = places[ranks[i]] * count;
+    lengths.set(dist.data.subarray(start, start + count), ranks[i] * count);
+  }
   return {
     shape: maps.shape ?? prob.shape.map((size, axis) => size * grid[axis]),
     mapShape: prob.shape,
     grid,
     rays,
     ...ranked,
-    dist: takeRows(dist.data, places, count),
+    dist: lengths,
   };
 }
 

@@ -5,7 +5,7 @@ import { growObjects, type GrowthJob, maskWords } from "../../gpu/fusion/grow.ts
 import { MOST_RAYS, type OffsetTable } from "../../gpu/fusion/inside.ts";
 import { paintTiles, STAR_WORDS, TILE, UNDECIDED } from "../../gpu/fusion/paint.ts";
 import { extentOf, sizeOf } from "../values.ts";
-import { type Candidates, takeRows } from "./candidates.ts";
+import type { Candidates } from "./candidates.ts";
 import { arenaOf, candidateMap, type Growth, type Guesses } from "./grow.ts";
 import { offsetTable } from "./offsets.ts";
 import { Painter, type Painting, windowOf } from "./paint.ts";
@@ -28,6 +28,15 @@ export function prepare(gpu: Gpu, candidates: Candidates): Device & Disposable |
   if (!table) return undefined;
   const tableBuffer = gpu.upload(table.entries);
   return { gpu, table, tableBuffer, [Symbol.dispose]: () => tableBuffer.destroy() };
+}
+
+/** The rows of `values`, each `width` long, that `rows` lists. */
+function takeRows(values: Float32Array, rows: Uint32Array, width: number): Float32Array {
+  const taken = new Float32Array(rows.length * width);
+  for (let i = 0; i < rows.length; i++) {
+    taken.set(values.subarray(rows[i] * width, (rows[i] + 1) * width), i * width);
+  }
+  return taken;
 }
 
 /** The candidates that are better than all their neighbours: most seeds are among them. */

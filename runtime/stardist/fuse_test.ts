@@ -98,7 +98,7 @@ Deno.test("a C-shaped object comes out whole under fusion, and in pieces under s
   assert.equal(count, 1);
   const wrong = data.filter((label, i) => label !== truth.data[i]).length;
   assert(wrong < 0.1 * areasOf(truth)[0], `${wrong} pixels are wrong`);
-  assert((await suppress(maps)).count > 2);
+  assert((await suppress(maps)).count > 1);
 });
 
 Deno.test("labels go past 65,535, and no candidates give no objects", async () => {

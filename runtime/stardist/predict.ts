@@ -142,11 +142,10 @@ class Rows {
   /** The rows that `order` lists, joined. */
   take(order: Uint32Array): Float32Array {
     const width = this.#width, joined = new Float32Array(order.length * width);
-    for (let i = 0, to = 0; i < order.length; i++) {
-      const chunk = this.#chunks[order[i] / Rows.#CHUNK | 0];
-      for (let k = order[i] % Rows.#CHUNK * width, end = k + width; k < end; k++) {
-        joined[to++] = chunk[k];
-      }
+    for (let i = 0; i < order.length; i++) {
+      const chunk = this.#chunks[order[i] / Rows.#CHUNK | 0],
+        start = order[i] % Rows.#CHUNK * width;
+      joined.set(chunk.subarray(start, start + width), i * width);
     }
     return joined;
   }
@@ -182,9 +181,9 @@ export async function predictCandidates(
       }
     });
   }
-  const { places, ...ranked } = rankPixels({ shape: mapShape, data: prob }, threshold);
+  const { places, centres, prob: falling } = rankPixels({ shape: mapShape, data: prob }, threshold);
   const order = places.map((place) => rowAt[place]);
   const taken = { dist: dist.take(order), classProb: classes?.take(order) };
   const { grid, rays } = model, { shape } = options.signal[0];
-  return { ...ranked, ...taken, shape, mapShape, grid, rays, longest, padding, scale };
+  return { centres, prob: falling, ...taken, shape, mapShape, grid, rays, longest, padding, scale };
 }

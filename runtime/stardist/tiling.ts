@@ -50,7 +50,7 @@ export function shapeOf({ port, region }: Omit<Block, "data">): number[] {
 }
 
 /** Smaller tiles stay in the processor's cache, and are worth this much work on margins. */
-const SMALL = { bytes: 24e6, waste: 1.06 };
+const SMALL = { bytes: 24e6, waste: { flat: 1.06, solid: 1.15 } };
 const MOST_BYTES = 600e6;
 
 interface Need extends Pick<StageShape, "reach" | "multiple" | "bytes"> {
@@ -67,6 +67,7 @@ function countTiles(shape: readonly number[], need: Need): number[] {
   const { reach, multiple, bytes, least } = need;
   const margins = reach.map((far, axis) => Math.ceil(far / multiple[axis]) * multiple[axis]);
   const most = shape.map((side, axis) => Number.isFinite(reach[axis]) ? side / multiple[axis] : 1);
+  const waste = SMALL.waste[shape.length === 2 ? "flat" : "solid"];
   const work = (counts: number[]) =>
     sizeOf(
       counts.map((count, axis) => shape[axis] + (count > 1 ? 2 * margins[axis] * (count - 1) : 0)),
@@ -79,7 +80,7 @@ function countTiles(shape: readonly number[], need: Need): number[] {
       .filter((axis) => counts[axis] < most[axis] && width(axis) > 0.9)
       .sort((a, b) => width(b) - width(a)).map((axis) => counts.with(axis, counts[axis] + 1));
     if (!next || size <= (need.thrifty ? MOST_BYTES : SMALL.bytes)) return counts;
-    if (size <= MOST_BYTES && work(next) > SMALL.waste * sizeOf(shape)) return counts;
+    if (size <= MOST_BYTES && work(next) > waste * sizeOf(shape)) return counts;
     counts = next;
   }
 }
@@ -152,6 +153,27 @@ function copy({ block: from, core }: Piece, to: Block): void {
 /** Memory that a network's last run left, since touching new pages is much of a run's time. */
 const leftOver = new WeakMap<readonly Stage[], Map<string, Float32Array>>();
 
+/** Gives each output a slot of memory that no tensor still in use has, and the most in use at once. */
+function assignSlots(stages: readonly Stage[]): { slots: Map<string, number>; bytes: number } {
+  const slots = new Map<string, number>(), holders: Port[] = [];
+  let bytes = 0;
+  for (const [depth, { outputs }] of stages.slice(0, -1).entries()) {
+    const needed = new Set(
+      stages.slice(depth).flatMap(({ inputs }) => inputs.map(({ name }) => name)),
+    );
+    for (const port of outputs) {
+      const free = holders.findIndex((holder) => !needed.has(holder.name));
+      slots.set(port.name, free < 0 ? holders.length : free);
+      holders[slots.get(port.name)!] = port;
+    }
+    bytes = Math.max(
+      bytes,
+      holders.reduce((sum, port) => sum + 4 * port.channels / sizeOf(port.stride), 0),
+    );
+  }
+  return { slots, bytes };
+}
+
 /** An image to run a network on. */
 export interface Tiling extends Pick<StageShape, "reach" | "multiple"> {
   /** A multiple of `multiple`. */
@@ -170,8 +192,8 @@ export async function runTiled(stages: readonly Stage[], tiling: Tiling): Promis
   const { shape, read, take, compute } = tiling;
   const buffers = leftOver.get(stages) ?? new Map<string, Float32Array>();
   leftOver.delete(stages);
-  const blockOf = (port: Port, region: Region, slot?: number): Block => {
-    const key = `${port.name} ${slot}`, size = port.channels * sizeOf(shapeOf({ port, region }));
+  const blockOf = (port: Port, region: Region, key: string): Block => {
+    const size = port.channels * sizeOf(shapeOf({ port, region }));
     // Pages that are never touched cost nothing, and later tiles may be a little larger.
     if (size > (buffers.get(key)?.length ?? 0)) {
       buffers.set(key, new Float32Array(Math.ceil(1.1 * size)));
@@ -182,15 +204,14 @@ export async function runTiled(stages: readonly Stage[], tiling: Tiling): Promis
   const inputOf = (port: Port, region: Region): Block => {
     const made = pieces.get(port.name);
     if (made?.length === 1 && `${made[0].core.shape}` === `${region.shape}`) return made[0].block;
-    const block = blockOf(port, region);
+    const block = blockOf(port, region, port.name);
     if (!made) read(block);
     else for (const piece of made) copy(piece, block);
     return block;
   };
 
   const whole = { start: shape.map(() => 0), shape };
-  const bytes = stages.slice(0, -1).flatMap(({ outputs }) => outputs)
-    .reduce((sum, { channels, stride }) => sum + 4 * channels / sizeOf(stride), 0);
+  const { slots, bytes } = assignSlots(stages);
   const outer = tilesOf(whole, { ...tiling, bytes, bounds: whole, thrifty: true });
   for (const [index, { core: wanted, region: bounds }] of outer.entries()) {
     for (const [depth, stage] of stages.entries()) {
@@ -201,7 +222,9 @@ export async function runTiled(stages: readonly Stage[], tiling: Tiling): Promis
         await compute.checkpoint(
           (index + (depth + tile / tiles.length) / stages.length) / outer.length,
         );
-        const outputs = stage.outputs.map((port) => blockOf(port, region, last ? 0 : tile));
+        const outputs = stage.outputs.map((port) =>
+          blockOf(port, region, last ? port.name : `${slots.get(port.name)} ${tile}`)
+        );
         await stage.run(stage.inputs.map((port) => inputOf(port, region)), outputs);
         if (last) take(outputs, core);
         else for (const block of outputs) pieces.get(block.port.name)!.push({ block, core });
