@@ -54,6 +54,8 @@ export function meritOf(search: Search, births: Births): (body: Body) => number 
     const { row, quality, weight } = body, { radius } = births.siteOf(row);
     const contrast = contrastOf(body), noise = field.calibration.noise_level;
     if (!standsOut(contrast, { area: body.region.area, noise })) return 0;
+    // Smoothing makes a round blob of any grain, so at that size a good outline proves nothing.
+    if (radius < 2.5 * field.smoothing && contrast < 6 * noise) return 0;
     scorer.score(row, 0);
     const margin = quality - settings.min_quality -
       (prior && prior * oddness(body, radius, contrast));

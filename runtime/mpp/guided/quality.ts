@@ -10,6 +10,8 @@ import { sizesOf } from "./survey.ts";
 /** What `edge` prepares. */
 export interface EdgeField extends Edges {
   calibration: Calibration;
+  /** The sigma that was used, in pixels. */
+  smoothing: number;
 }
 
 /** In pixels: enough to forgive an outline that is a tenth off, and to lift edges out of noise. */
@@ -36,6 +38,7 @@ export const edge: Quality<EdgeField> = {
       samples: Math.max(4, Math.min(8, Math.round(0.7 * radius))),
       inset: settings.edge_inset as number,
       calibration,
+      smoothing,
     };
   },
   scorer: edgeScorer,
