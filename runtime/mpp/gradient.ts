@@ -79,33 +79,51 @@ class GradientScorer implements Scorer {
   }
 
   score(rows: Float64Array, at: number): number {
-    const outline = this.#geometry.outline(rows, at), { count, z, y, x } = outline;
+    const outline = this.#geometry.outline(rows, at), { count } = outline, { hole } = this.#field;
     if (count === 0) return -Infinity;
     if (this.#fits.length < count) this.#fits = new Float64Array(2 * count);
-    const { values, scale, unitary, hole } = this.#field, fits = this.#fits;
+    const flat = outline.inland && this.#geometry.nz === 1;
+    const sum = flat ? this.#fitFlat(outline) : this.#fit(outline);
+    if (hole < 1 && hasHole(outline, this.#fits, roundHalfEven(0.5 * hole * count))) {
+      return -Infinity;
+    }
+    return sum / count;
+  }
+
+  /** Sets each contour pixel's fit, and gives their sum. */
+  #fit({ count, z, y, x }: Outline): number {
+    const { values, scale, unitary } = this.#field, fits = this.#fits;
     const { figure, nz, ny, nx } = this.#geometry, { cz, cy, cx } = figure;
-    const { inland } = outline, plane = nz > 1 ? ny * nx : 0;
     let sum = 0;
     for (let i = 0; i < count; i++) {
-      const pz = z[i], py = y[i], px = x[i], pixel = Math.imul(Math.imul(pz, ny) + py, nx) + px | 0;
-      let sz = 0, sy, sx;
-      if (inland) {
-        if (plane > 0) sz = (values[pixel + plane] - values[pixel - plane]) * 0.5;
-        sy = (values[pixel + nx] - values[pixel - nx]) * 0.5;
-        sx = (values[pixel + 1] - values[pixel - 1]) * 0.5;
-      } else {
-        sz = slopeAt(values, pixel, plane, pz, nz);
-        sy = slopeAt(values, pixel, nx, py, ny);
-        sx = slopeAt(values, pixel, 1, px, nx);
-      }
+      const pz = z[i], py = y[i], px = x[i], pixel = (pz * ny + py) * nx + px;
+      const sz = slopeAt(values, pixel, ny * nx, pz, nz), sy = slopeAt(values, pixel, nx, py, ny);
+      const sx = slopeAt(values, pixel, 1, px, nx);
       figure.normal(pz - cz, py - cy, px - cx);
       const { gz, gy, gx } = figure;
       let lengths = gz * gz + gy * gy + gx * gx;
       if (unitary) lengths *= sz * sz + sy * sy + sx * sx;
       sum += fits[i] = lengths > 0 ? scale * (gz * sz + gy * sy + gx * sx) / Math.sqrt(lengths) : 0;
     }
-    if (hole < 1 && hasHole(outline, fits, roundHalfEven(0.5 * hole * count))) return -Infinity;
-    return sum / count;
+    return sum;
+  }
+
+  /** The same for the usual case, in 2D and off the image's border, in much less time. */
+  #fitFlat({ count, y, x }: Outline): number {
+    const { values, unitary } = this.#field, fits = this.#fits;
+    const { figure, nx } = this.#geometry, { cy, cx } = figure;
+    const scale = unitary ? this.#field.scale : this.#field.scale / 2;
+    let sum = 0;
+    for (let i = 0; i < count; i++) {
+      const py = y[i], px = x[i], pixel = Math.imul(py, nx) + px | 0;
+      const sy = values[pixel + nx | 0] - values[pixel - nx | 0];
+      const sx = values[pixel + 1 | 0] - values[pixel - 1 | 0];
+      figure.normal(0, py - cy, px - cx);
+      const { gy, gx } = figure;
+      const lengths = (gy * gy + gx * gx) * (unitary ? sy * sy + sx * sx : 1);
+      sum += fits[i] = lengths > 0 ? scale * (gy * sy + gx * sx) / Math.sqrt(lengths) : 0;
+    }
+    return sum;
   }
 }
 

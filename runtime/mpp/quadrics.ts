@@ -14,10 +14,10 @@ abstract class Quadric extends Figure {
   protected qyx = 0;
   protected qxx = 0;
 
-  normal(dz: number, dy: number, dx: number): void {
-    this.gz = this.qzz * dz + this.qzy * dy + this.qzx * dx;
-    this.gy = this.qzy * dz + this.qyy * dy + this.qyx * dx;
-    this.gx = this.qzx * dz + this.qyx * dy + this.qxx * dx;
+  /** In 2D; the ellipsoid has its own. */
+  normal(_dz: number, dy: number, dx: number): void {
+    this.gy = this.qyy * dy + this.qyx * dx;
+    this.gx = this.qyx * dy + this.qxx * dx;
   }
 
   override sweep({ z0, y0, x0, x1, nz, ny }: Region): boolean {
@@ -123,6 +123,12 @@ export class Ellipsoid extends Quadric {
     const turned = dz * cos + dy * sin, v = dy * cos - dz * sin;
     const u = turned * cos2 + dx * sin2, w = dx * cos2 - turned * sin2;
     return u * u * weights[0] + v * v * weights[1] + w * w * weights[2] <= 1;
+  }
+
+  override normal(dz: number, dy: number, dx: number): void {
+    this.gz = this.qzz * dz + this.qzy * dy + this.qzx * dx;
+    this.gy = this.qzy * dz + this.qyy * dy + this.qyx * dx;
+    this.gx = this.qzx * dz + this.qyx * dy + this.qxx * dx;
   }
 
   override describe(into: Float32Array, at: number): void {
