@@ -17,7 +17,13 @@ interface GradientField {
 }
 
 /** The halved central difference along one axis; one-sided at the image's edges. */
-function slopeAt(values: Values, pixel: number, step: number, place: number, size: number): number {
+export function slopeAt(
+  values: Values,
+  pixel: number,
+  step: number,
+  place: number,
+  size: number,
+): number {
   if (place > 0 && place < size - 1) return (values[pixel + step] - values[pixel - step]) * 0.5;
   if (size === 1) return 0;
   return place === 0 ? values[pixel + step] - values[pixel] : values[pixel] - values[pixel - step];
@@ -128,9 +134,9 @@ class GradientScorer implements Scorer {
 }
 
 export const gradient: Quality<GradientField> = {
-  prepare(signal, { object_quality, unitary, max_hole_size }) {
+  prepare(signal, { object_quality, unitary, max_hole_size, mean_slope }) {
     const values = valuesOf(signal), sign = object_quality.startsWith("bright") ? -1 : 1;
-    const usual = unitary ? 1 : meanSlope(values, signal[0].shape) || 1;
+    const usual = unitary ? 1 : (mean_slope ?? meanSlope(values, signal[0].shape)) || 1;
     return { values, scale: sign / usual, unitary, hole: max_hole_size };
   },
   scorer: (field, geometry) => new GradientScorer(field, geometry),

@@ -43,6 +43,8 @@ export interface Settings extends DetectSettings {
   normalized: boolean;
   max_hole_size: number;
   unitary: boolean;
+  /** For a tile: the mean length of the whole image's gradient. */
+  mean_slope?: number;
   n_iterations?: number;
   n_births_per_iteration: number;
   seed: number;
