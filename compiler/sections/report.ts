@@ -116,6 +116,10 @@ function viewsOf(
     (most, { shape = [] }) => Math.max(most, shape.reduce((a, b) => a * b, 1)),
     1,
   );
+  // A flat image of more pixels than that streams, and only an overview of it is held.
+  const held = pixels > MOST_HELD && samples.every(({ shape }) => shape?.length !== 3)
+    ? 2 ** 24
+    : pixels;
   const share = BUDGET.views / count - 2 * WRAPPING;
   const sets = allSets.slice(
     0,
@@ -127,7 +131,7 @@ function viewsOf(
   const forImages = share - forLayers;
   const images = allImages.slice(
     0,
-    Math.max(3, Math.min(MOST.channels, forImages / LEAST.channel, MOST_HELD / pixels)),
+    Math.max(3, Math.min(MOST.channels, forImages / LEAST.channel, MOST_HELD / held)),
   );
   // The first is on view from the start, and masks pack well.
   const weights = images.map(({ mask }, at) => at === 0 && !isColour(c) ? 3 : mask ? 0.4 : 1);

@@ -73,7 +73,9 @@ export function scatter(all: readonly Panel[], options: ScatterOptions): Chart |
   const spans = (["x", "y"] as const).map((axis, at) =>
     spanOf([...all.map((panel) => panel[axis]), map?.extent ? [0, map.extent[at]] : []])
   );
-  if (spans.some(([low, high]) => low > high)) return undefined;
+  if (all.every(({ x }) => x.length === 0) || spans.some(([low, high]) => low > high)) {
+    return undefined;
+  }
   const longest = Math.max(...spans.map(([low, high]) => high - low)) || 1;
   const [across, down] = spans.map(([low, high]) => {
     const margin = Math.max(

@@ -14,7 +14,7 @@ import {
   stackedBars,
 } from "../charts/shares.ts";
 import { cellMaps, pagesOf, umapByLabel, umapsByMarker } from "./common.ts";
-import { BOX_CAPTION, type Figure, numbersOf, rowsOf, type Study } from "./figure.ts";
+import { BOX_CAPTION, type Figure, numbersOf, rowsOf, type Study, titleOf } from "./figure.ts";
 
 /** A way of labelling cells, or the whole of some areas, as `counts.csv` names it. */
 interface Family {
@@ -34,7 +34,7 @@ function namesOf({ kind, family }: Family): { file: string; title: string; topic
     return { file: `phenotypes${of && `-${of}`}`, title, topic: title };
   }
   const topic = kind === "cluster" ? "Clusters" : "Neighbourhoods";
-  return { file: family, title: `${topic}: ${family}`, topic };
+  return { file: family, title: titleOf(topic, family), topic };
 }
 
 export function shareFigures(

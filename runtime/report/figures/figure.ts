@@ -94,5 +94,10 @@ export function rowsOf<Row = Record<string, string | number>>(table: Table | und
   );
 }
 
+/** A kind of result and its name, unless the name only repeats the kind. */
+export function titleOf(kind: string, name: string): string {
+  return name === kind.toLowerCase() ? kind : `${kind}: ${name}`;
+}
+
 export const BOX_CAPTION =
   "A point for each sample; median, quartiles, and whiskers within 1.5 IQR.";

@@ -7,7 +7,7 @@ import { significance } from "../charts/chart.ts";
 import { curves, shuffleHistograms, type Shuffles } from "../charts/distributions.ts";
 import { heatmap } from "../charts/heatmap.ts";
 import { aggregateKey, cellMaps, distanceCharts, pagesOf, unitsOf } from "./common.ts";
-import { type Figure, numbersOf, rowsOf, type Study } from "./figure.ts";
+import { type Figure, numbersOf, rowsOf, type Study, titleOf } from "./figure.ts";
 
 export function aggregateFigures(
   { name, cells, table }: { name: string; cells: PerSample<Cells>; table: PerSample<Table> },
@@ -56,7 +56,8 @@ export function distanceFigures(given: Distances, study: Study): Figure[] {
           .map(({ low, high, count }) => ({ low: low * scale, high: high * scale, count })),
       };
     });
-  const pooled = shuffles(study.groups.size > 1 ? ["group", "all"] : ["all"]);
+  const whole = study.samples.length > 1 ? "all" : "sample";
+  const pooled = shuffles(study.groups.size > 1 ? ["group", whole] : [whole]);
   const caption = "What shuffled labels give, against what was observed; p is two-sided.";
   return [
     { file: "density", caption: "The cells of all samples.", chart: all },
@@ -142,7 +143,7 @@ export function neighbourhoodFigures(given: Neighbourhoods, study: Study): Figur
     caption: "The neighbours of the cells in each neighbourhood.",
     charts: [
       heatmap(makeUp, {
-        title: `Neighbourhoods: ${name}`,
+        title: titleOf("Neighbourhoods", name),
         unit: ["% of", "neighbours"],
         scale: "positive",
       }),
