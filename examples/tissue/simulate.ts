@@ -91,7 +91,8 @@ export function simulateStudy(folder: string, seed = 1): void {
   for (const [group, planted] of Object.entries(PLANTED)) {
     for (let number = 1; number <= SAMPLES_PER_GROUP; number++) {
       const name = `${group}${number}`;
-      const random = randomStream(randomKey(seed, name));
+      // Samples of one number share their draws, so the groups differ only in what is planted.
+      const random = randomStream(randomKey(seed, number));
       const { channels, labels } = draw(placeCells(planted, random), random);
       const stack = encodeTiff(channels, { compress: false });
       Deno.writeFileSync(join(folder, "images", `${name}.tif`), stack);
