@@ -47,7 +47,7 @@ interface Level {
 
 /** The radius of the ball that answers best to blurs of 1 and √2, in 2D and in 3D. */
 const RADIUS = [1.8, 2.15];
-/** A peak must be this many times a coarse pixel's noise: about 2.5 deviations of the response. */
+/** A peak must be this many times a coarse pixel's noise: about two deviations of the response. */
 const ABOVE_NOISE = 0.25;
 
 /** Each scale has its own peaks, so one object gives several, and so do clumps and their parts. */
@@ -137,11 +137,11 @@ function peaksOf(data: Float32Array, size: readonly number[], above: number): nu
   for (let line = 0, at = 0; line < nz * ny; line++) {
     const y = line % ny, up = y > 0 ? nx : 0, down = y < ny - 1 ? nx : 0;
     for (let x = 0; x < nx; x++, at++) {
-      const own = data[at],
-        left = data[x > 0 ? at - 1 : at],
-        right = data[x < nx - 1 ? at + 1 : at];
-      // One rare branch costs less than five unpredictable ones.
-      const highest = +(own > above) & +(own >= left) & +(own >= right) &
+      const own = data[at];
+      if (!(own > above)) continue;
+      const left = data[x > 0 ? at - 1 : at], right = data[x < nx - 1 ? at + 1 : at];
+      // One rare branch costs less than four unpredictable ones.
+      const highest = +(own >= left) & +(own >= right) &
         +(own >= data[at - up]) & +(own >= data[at + down]);
       if (highest && isPeak(data, size, at)) peaks.push(at);
     }

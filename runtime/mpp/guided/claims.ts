@@ -1,11 +1,11 @@
-/** Remembers where objects were found, to tell whether a site would lead to one of them again. */
+/** Remembers where objects were found, to tell whether a site belongs to one of them. */
 
 import type { Site } from "./blobs.ts";
 
-/** An object claims the sites within this share of its radius from its centre, along each axis. */
-const REACH = 0.3;
-/** Those sites' radius differs from its own by at most this many sixteenths of an octave. */
-const LIKE_SIZE = 14;
+/** An object claims the sites within this share of its radius from its centre. */
+const REACH = 0.85;
+/** Those sites' radius exceeds its own by at most this many sixteenths of an octave. */
+const LIKE_SIZE = 11;
 
 function sizeCode(radius: number): number {
   return Math.max(1, Math.min(255, Math.round(64 + 16 * Math.log2(radius))));
@@ -24,11 +24,11 @@ export class Claims {
 
   add({ z, y, x, radius }: Site): void {
     const [nz, ny, nx] = this.#extent, sizes = this.#sizes, size = sizeCode(radius);
-    const first = (centre: number) => Math.max(0, Math.round(centre - REACH * radius));
-    const end = (centre: number, most: number) => Math.min(most, centre + REACH * radius + 0.5);
-    for (let k = first(z), back = end(z, nz); k < back; k++) {
-      for (let j = first(y), bottom = end(y, ny); j < bottom; j++) {
-        for (let i = first(x), right = end(x, nx); i < right; i++) {
+    const reach = REACH * radius;
+    for (let k = Math.max(0, Math.ceil(z - reach)); k < nz && k <= z + reach; k++) {
+      for (let j = Math.max(0, Math.ceil(y - reach)); j < ny && j <= y + reach; j++) {
+        const half = Math.sqrt(Math.max(0, reach ** 2 - (k - z) ** 2 - (j - y) ** 2));
+        for (let i = Math.max(0, Math.ceil(x - half)); i < nx && i <= x + half; i++) {
           const pixel = (k * ny + j) * nx + i;
           if (sizes[pixel] < size) sizes[pixel] = size;
         }
@@ -41,6 +41,6 @@ export class Claims {
     const index = (place: number, size: number) =>
       Math.max(0, Math.min(size - 1, Math.round(place)));
     const size = this.#sizes[(index(z, nz) * ny + index(y, ny)) * nx + index(x, nx)];
-    return size > 0 && Math.abs(size - sizeCode(radius)) <= LIKE_SIZE;
+    return size > 0 && sizeCode(radius) <= size + LIKE_SIZE;
   }
 }

@@ -22,6 +22,8 @@ const BATCH = 8192;
 const PROMISING = 0.3;
 /** An edge quality that no other try at the same object will better by much. */
 const CERTAIN = 0.7;
+/** Two typical objects side by side are at least this many times the typical radius. */
+const PAIR = 1.3;
 /** Scattered births stop when a round adds less than this share to the total weight. */
 const CONVERGED = 0.003;
 const MOST_ROUNDS = 40;
@@ -44,11 +46,12 @@ async function byEdges(guide: Guide, { calibration }: EdgeField): Promise<void> 
   const offSize = ({ radius }: Site) => Math.abs(Math.log2(radius / typical_radius));
 
   // An object gives blobs at several scales, so those of the typical size go first, and the others
-  // are passed over where they would only find a certain object again.
+  // are passed over inside an object that is certain and too small for a pair.
   await guide.visit(blobs.filter((blob) => offSize(blob) <= 0.25));
   const found = new Claims([nz, ny, nx]);
   for (const { row, quality } of pool.candidates) {
-    if (quality >= CERTAIN) found.add(births.siteOf(row));
+    const site = births.siteOf(row);
+    if (quality >= CERTAIN && site.radius < PAIR * typical_radius) found.add(site);
   }
   await guide.visit(blobs.filter((blob) => offSize(blob) > 0.25 && !found.covers(blob)));
   // A map of centres need not allow a blob's own.
