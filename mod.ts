@@ -9,3 +9,4 @@ export type { Diagnostic } from "./dsl/diagnostic.ts";
 export { renderDiagnostic } from "./dsl/render.ts";
 export type { Source, Span } from "./dsl/source.ts";
 export * from "./runtime/mod.ts";
+export * from "./runtime/algorithms.ts";

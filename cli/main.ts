@@ -67,7 +67,7 @@ const COMMANDS: Record<
     options: [
       SET,
       "  --port N            where to listen (default: any free port)",
-      "  --backend, --workers  as for run",
+      "  --backend, --workers and --allow-download are as for run",
     ],
     load: () => import("./tune.ts"),
   },

@@ -21,7 +21,10 @@ export const RUNNING = {
 
 /** The folder of cached results. */
 export function cacheFolder(): string | undefined {
-  return environment("CELLPLAN_CACHE");
+  const home = environment("HOME");
+  const caches = environment("XDG_CACHE_HOME") ?? environment("LOCALAPPDATA") ??
+    (home && join(home, Deno.build.os === "darwin" ? "Library/Caches" : ".cache"));
+  return environment("CELLPLAN_CACHE") ?? (caches && join(caches, "cellplan", "steps"));
 }
 
 function numberIn(variable: string): number | undefined {

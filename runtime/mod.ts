@@ -10,7 +10,14 @@ export * from "./engine/options.ts";
 export { run } from "./engine/run.ts";
 export { InputError } from "./errors.ts";
 export type { CustomFunction, Extensions } from "./extensions.ts";
-export type * from "./mpp/custom.ts";
+export type { DetectDeclarations, QualityDeclaration } from "../compiler/operations/mpp.ts";
+export type {
+  MarkDeclaration,
+  MarkRange,
+  ShapeDeclaration,
+} from "../compiler/operations/mpp_shapes.ts";
+export type { Candidate, CustomQuality, CustomShape, DetectExtensions } from "./mpp/custom.ts";
+export type { DetectSettings, MarkedPoint } from "./mpp/types.ts";
 export { parsePlan, type PlanFileOptions, stringifyPlan } from "./stored_plan.ts";
 export type {
   Category,

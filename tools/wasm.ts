@@ -7,7 +7,7 @@ import { Buffer } from "node:buffer";
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import loadWabt from "npm:wabt@1.0.39";
+import loadWabt from "wabt";
 
 const RUNTIME = fileURLToPath(new URL("../runtime", import.meta.url));
 

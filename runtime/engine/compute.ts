@@ -13,15 +13,22 @@ export interface Paths<Result> {
   cpu(): Result | Promise<Result>;
 }
 
-/** What long-running algorithms take as their `compute` option. */
+/** What long-running algorithms take as their `compute` option. Its members are cellplan's own. */
 export interface Compute {
-  /** The worker pool. */
+  /**
+   * The worker pool.
+   * @ignore
+   */
   readonly threads: Threads;
-  /** Runs one of two paths, as the run's back end says. */
+  /**
+   * Runs one of two paths, as the run's back end says.
+   * @ignore
+   */
   either<Result>(paths: Paths<Result>): Promise<Result>;
   /**
    * Await it often in long loops, with the share done from 0 to 1. It is cheap, lets the event
    * loop turn now and then, and throws once the run is cancelled.
+   * @ignore
    */
   checkpoint(done: number): Promise<void>;
 }

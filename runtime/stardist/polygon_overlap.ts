@@ -5,7 +5,7 @@
  */
 
 // deno-lint-ignore no-import-prefix
-import Clipper from "npm:clipper-lib@6.4.2";
+import Clipper from "clipper-lib";
 import { type Candidates, perAxis, SHORTEST } from "./candidates.ts";
 import { greater, lesser } from "./integers.ts";
 import type { Outline, Overlaps } from "./overlap.ts";
