@@ -4,9 +4,11 @@ import { resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { shownPath } from "../compiler/inputs.ts";
 import { OPERATIONS } from "../compiler/operations/mod.ts";
+import { PRETRAINED_NAMES } from "../compiler/operations/stardist.ts";
 import type { Plan } from "../compiler/plan/schema.ts";
 import { decoderUrl } from "../runtime/io/jpeg.ts";
 import { inputFiles } from "../runtime/engine/keys.ts";
+import { CACHE_VARIABLES, published } from "../runtime/stardist/pretrained.ts";
 
 /** The paths that no other lies above. A comma in one is doubled, as Deno asks. */
 function listPaths(paths: readonly string[]): string {
@@ -23,6 +25,10 @@ export function permissionsFor(
   { read, out }: { read: Iterable<string>; out: string },
 ): string[] {
   const needs = plan.steps.flatMap(({ op }) => OPERATIONS.get(op)?.needs ?? []);
+  const models = PRETRAINED_NAMES
+    .filter((name) => plan.steps.some(({ args }) => args.pretrained === name))
+    .map((name) => published(name).folder);
+  if (models.length > 0) needs.push({ env: CACHE_VARIABLES });
   const env = [...new Set(needs.flatMap((each) => each.env ?? []))];
   // Workers load cellplan's own modules, which counts as reading them.
   const own = import.meta.url.startsWith("file:")
@@ -36,7 +42,7 @@ export function permissionsFor(
     ? [fileURLToPath(decoderUrl())]
     : [];
   return [
-    `--allow-read=${listPaths([...read, ...inputs, out, ...own, ...decoder])}`,
+    `--allow-read=${listPaths([...read, ...inputs, ...models, out, ...own, ...decoder])}`,
     `--allow-write=${listPaths([out])}`,
     ...env.length > 0 ? [`--allow-env=${env.join(",")}`] : [],
     ...needs.some(({ ffi }) => ffi) ? ["--allow-ffi"] : [],

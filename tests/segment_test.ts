@@ -152,6 +152,31 @@ Deno.test("a pretrained name is found in the Keras cache, and is not fetched una
   assert.equal(folder.read("out/s.csv").trim().split("\n").length, 4);
 });
 
+Deno.test("models run with only the permissions that explain prints", async () => {
+  using folder = await withModel();
+  await writeTinyModel(folder.path("keras/models/StarDist2D/2D_paper_dsb2018"));
+  const models = ["tiny/best.weights.h5", "2D_paper_dsb2018"];
+  const sections = models.map((model, i) => `[segment s${i}]\nmodel = ${model}\n`);
+  folder.write("a.recipe", `[samples]\nfiles = discs.tif\n${sections.join("")}`);
+  const env = { KERAS_HOME: folder.path("keras") }, cwd = folder.path();
+  const { stdout } = await cellplan(["explain", "a.recipe", "--out", "out"], cwd, env);
+  const flags = stdout.trim().split("\n").at(-1)!.trim().split(" ");
+  assert(flags.includes("--allow-ffi") && !flags.some((flag) => flag.startsWith("--allow-net")));
+  const command = [
+    join(ROOT, "cli.ts"),
+    "run",
+    "a.recipe",
+    "--out",
+    "out",
+    "--no-cache",
+    "--no-report",
+  ];
+  const args = ["run", "--no-prompt", ...flags, ...command];
+  const { code, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd, env }).output();
+  assert.equal(code, 0, new TextDecoder().decode(stderr));
+  assert.equal(folder.read("out/s0.csv"), folder.read("out/s1.csv"));
+});
+
 Deno.test("no module imports ONNX Runtime in a way that Deno would fetch", async () => {
   const { stdout } = await new Deno.Command(Deno.execPath(), {
     args: ["info", join(ROOT, "runtime/stardist/steps.ts")],

@@ -164,6 +164,7 @@ export const operations: readonly Operation[] = [
       FLOOR,
     ],
     result: "data",
+    needs: { ffi: true, env: ["ORT_DISABLE_TELEMETRY"] },
   },
   {
     name: "read_stars",

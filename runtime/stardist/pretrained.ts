@@ -15,6 +15,9 @@ export interface Published {
   folder: string;
 }
 
+/** The variables that say where the cache is. */
+export const CACHE_VARIABLES = ["KERAS_HOME", "HOME", "USERPROFILE"];
+
 export function published(name: keyof typeof PRETRAINED): Published {
   const { env } = Deno;
   const keras = env.get("KERAS_HOME") ??
