@@ -1,6 +1,7 @@
 /** A run in tiles against an untiled run of the same small image. */
 
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import * as fc from "fast-check";
 import { type Layout, writeSlide } from "../bench/slide/tissue.ts";
@@ -218,8 +219,8 @@ for (
   const [search, keys] of Object.entries({
     "a contrast": "object_quality = bright_on_dark_contrast\nmin_quality = 450",
     "a gradient, by birth and cut":
-      "object_quality = bright_on_dark_gradient\nmin_quality = 2\nunitary = False\n" +
-      "n_iterations = 60\nn_births_per_iteration = 2000",
+      "object_quality = bright_on_dark_gradient\nmin_quality = 2.9\nunitary = False\n" +
+      "n_iterations = 120\nn_births_per_iteration = 2000",
   })
 ) {
   Deno.test(`tiles that search by ${search} neither lose nor double a nucleus`, async () => {
@@ -318,4 +319,23 @@ Deno.test("the command line takes the sizes from its environment, and reports a 
   assert.equal(code, 0, stderr);
   assert.deepEqual((await readImage(folder.path("out/s/patches.overlay.png"))).shape, [20, 2100]);
   assert.match(folder.read("out/report.html"), /"shape":\[40,4200\],"step":2,/);
+});
+
+Deno.test("a huge input is hashed aside, and a change to it is noticed", async () => {
+  using folder = slideFolder();
+  const path = folder.path("s.ome.tif"), options = { ...TILED, cache: folder.path("cache") };
+  // Bytes past the last directory are not read, and take no room on disk.
+  Deno.truncateSync(path, 256e6);
+  const text = "[areas]\nbright = DNA > 600";
+  const cached = ({ record }: RunResult) =>
+    record.steps.find(({ section }) => section === "areas")!.cached;
+  const first = await folder.run(text, "out", options),
+    second = await folder.run(text, "out", options);
+  const hash = createHash("sha256").update(Deno.readFileSync(path)).digest("hex");
+  for (const { record } of [first, second]) {
+    assert.deepEqual(record.input_hashes, { "s.ome.tif": hash });
+  }
+  Deno.utimeSync(path, 1, 1);
+  const third = await folder.run(text, "out", options);
+  assert.deepEqual([first, second, third].map(cached), [false, true, false]);
 });

@@ -10,7 +10,7 @@ import type { Task } from "./threads.ts";
 /** A file this large has its hash remembered in the cache, by its path, size and times. */
 const LARGE = 16e6;
 
-/** A file this large is hashed on a thread of its own, and the cache knows it by its stamp. */
+/** A file or folder this large is hashed on a thread of its own, and the cache knows it by its stamp. */
 const HUGE = 256e6;
 
 export function sha256(content: string | Uint8Array): string {
@@ -30,31 +30,43 @@ function hashFile(path: string, size: number): string {
   return hash.digest("hex");
 }
 
-export function isHuge(path: string): boolean {
+/** The bytes of a file or folder, and a key that differs for another one or after any change. */
+function stampOf(path: string, depth = 0): { bytes: number; stamp: string } {
+  const { size, ino, mtime, ctime, isDirectory } = Deno.statSync(path);
+  const parts = (isDirectory ? namesIn(path, depth) : []).map((name) =>
+    stampOf(join(path, name), depth + 1)
+  );
+  return {
+    bytes: parts.reduce((sum, { bytes }) => sum + bytes, size),
+    stamp: sha256(JSON.stringify(["hash", path, size, ino, mtime, ctime, parts])),
+  };
+}
+
+/** The stamp of a file or folder that is too large to wait for its hash; nothing for any other. */
+export function hugeStamp(path: string): string | undefined {
   try {
-    return Deno.statSync(path).size >= HUGE;
+    const { bytes, stamp } = stampOf(path);
+    return bytes >= HUGE ? stamp : undefined;
   } catch {
-    return false;
+    return undefined;
   }
 }
 
-/** Differs for another file, and after this one has changed. */
-export function stampOf(path: string): string {
-  const { size, ino, mtime, ctime } = Deno.statSync(path);
-  return sha256(JSON.stringify(["hash", path, size, ino, mtime, ctime]));
+function namesIn(folder: string, depth: number): string[] {
+  return depth > 20 ? [] : [...Deno.readDirSync(folder)].map(({ name }) => name).sort();
 }
 
 function hashAny(path: string, cache?: Cache, depth = 0): string {
   const info = Deno.statSync(path);
   if (info.isDirectory) {
-    const names = depth > 20 ? [] : [...Deno.readDirSync(path)].map(({ name }) => name).sort();
+    const names = namesIn(path, depth);
     return sha256(
       JSON.stringify(names.map((name) => [name, hashAny(join(path, name), cache, depth + 1)])),
     );
   }
   if (!info.isFile) return "special";
   if (!cache || info.size < LARGE) return hashFile(path, info.size);
-  const key = stampOf(path);
+  const key = stampOf(path).stamp;
   const known = cache.get(key);
   if (typeof known === "string") return known;
   const value = hashFile(path, info.size);

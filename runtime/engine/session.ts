@@ -8,7 +8,7 @@ import type { Sheet } from "../slide/values.ts";
 import { VERSION } from "../version.ts";
 import { Backend } from "./backend.ts";
 import { type Cache, DiskCache } from "./cache.ts";
-import { HASH, hashPath, hashPlan, isHuge, stampOf } from "./hashes.ts";
+import { HASH, hashPath, hashPlan, hugeStamp } from "./hashes.ts";
 import { Journal } from "./journal.ts";
 import { filesOf, Keys } from "./keys.ts";
 import type { Progress, RunOptions, RunRecord } from "./options.ts";
@@ -51,6 +51,7 @@ export class Session implements Disposable {
   /** Hashes huge inputs while the steps run. */
   readonly #aside = new Threads(2);
   readonly #hashing = new Map<string, Promise<void>>();
+  readonly #stamps = new Map<string, string | undefined>();
   readonly #held = new Map<string, { resource: Promise<unknown>; used: boolean }>();
   #breathed = performance.now();
   #done = 0;
@@ -107,15 +108,20 @@ export class Session implements Disposable {
 
   /** A slide's results name its files, so its keys do too; a huge file's key need not await its hash. */
   #identify(path: string, sample: Sample): string {
-    if (isHuge(path)) return stampOf(path);
-    return this.slides.has(sample) ? `${path} ${this.hash(path)}` : this.hash(path);
+    return this.#stamp(path) ?? `${this.slides.has(sample) ? path : ""} ${this.hash(path)}`;
+  }
+
+  #stamp(path: string): string | undefined {
+    if (!this.#stamps.has(path)) this.#stamps.set(path, hugeStamp(path));
+    return this.#stamps.get(path);
   }
 
   /** Starts on the hashes of a sample's huge inputs, which only `run.json` needs. */
   hashAside(sample: Sample): void {
-    for (const path of this.output ? this.inputsOf(sample).filter(isHuge) : []) {
-      if (this.#hashing.has(path)) continue;
-      const key = stampOf(path), known = this.cache?.get(key);
+    for (const path of this.output ? this.inputsOf(sample) : []) {
+      const key = this.#stamp(path);
+      if (!key || this.#hashing.has(path)) continue;
+      const known = this.cache?.get(key);
       const hashing = typeof known === "string"
         ? Promise.resolve(known)
         : this.#aside.on(1, HASH, path);

@@ -17,7 +17,7 @@ import { randomKey } from "../random.ts";
 import { type Image, type Mask, type Region, rowCount, sizeOf, type Table } from "../values.ts";
 import { objectsOf, runsOfBand } from "./objects.ts";
 import { type Overview, sketch, sketching } from "./overview.ts";
-import { bandsOf, depthIn, tilesOf, widen } from "./regions.ts";
+import { depthIn, tilesOf, widen } from "./regions.ts";
 import { type Detecting, survey } from "./survey.ts";
 import { type Piece, sweep } from "./sweep.ts";
 import type { Forms, Sheet, Slide } from "./values.ts";
@@ -172,7 +172,7 @@ function tableOf(rows: Float64Array, { marks }: ShapeDeclaration): Table {
 
 export const detectForms: Forms = {
   async detect(args: DetectSettings & { signal: Slide[]; vmap?: Slide }, context) {
-    const { sheet, compute } = context, { signal, vmap, ...keys } = args;
+    const { sheet } = context, { signal, vmap, ...keys } = args;
     const given = Object.entries(keys).filter(([, value]) => value !== null);
     // On one pixel this is quick, and refuses what does not suit a flat signal.
     const dot = signal.map(() => ({ shape: [1, 1], data: new Uint8Array(1) }));
@@ -182,12 +182,12 @@ export const detectForms: Forms = {
     const searching = { signal, vmap, settings, margin: marginFor(settings) };
     const offers = await sketching(signal[0], (overview) => {
       const task = { module: import.meta.url, run: searchTile, job: { ...searching, overview } };
-      return sweep(task, { regions: tilesOf(sheet), compute });
+      return sweep(task, { ...context, regions: tilesOf(sheet) });
     });
     const shape = shapeOf(settings);
     const rows = ranked(settle(offers, { sheet, settings }), MARKS + shape.marks.length);
     const task = { module: import.meta.url, run: paintBand, job: { sheet, shape, rows } };
-    const bands = await sweep(task, { regions: bandsOf(sheet), compute });
+    const bands = await sweep(task, context);
     const table = tableOf(rows, shape);
     return objectsOf(bands, { sheet, count: rowCount(table), table });
   },

@@ -15,8 +15,8 @@ import type { Cells, Labels, Measure, Pixels } from "../values.ts";
 import { derive } from "./local.ts";
 import { pack, relabel, tallestSplit } from "./objects.ts";
 import { type Overview, sketch, sketching } from "./overview.ts";
-import { bandsOf, widen } from "./regions.ts";
-import { type Piece, type Sweep, sweep } from "./sweep.ts";
+import { widen } from "./regions.ts";
+import { type Piece, sweep } from "./sweep.ts";
 import type { Forms, Slide, SlideContext, SlideObjects } from "./values.ts";
 
 /** Objects, and shared columns with a row for each. */
@@ -28,13 +28,6 @@ interface Filling {
 interface Measured {
   cells: Cells;
   objects: SlideObjects;
-}
-
-function overBands<Job, Result>(
-  task: Omit<Sweep<Job, Result>, "module">,
-  { sheet, compute }: SlideContext,
-): Promise<Result[]> {
-  return sweep({ module: import.meta.url, ...task }, { regions: bandsOf(sheet), compute });
 }
 
 function fillingOf(objects: SlideObjects, count: number): Filling {
@@ -93,7 +86,8 @@ export async function intensitiesOf(
   const job = { ...fillingOf(objects, statistics.length), image, statistics }, { split } = objects;
   const pieces = await sketching(
     image,
-    (overview) => overBands({ run: measureBand, job: { ...job, overview } }, context),
+    (overview) =>
+      sweep({ module: import.meta.url, run: measureBand, job: { ...job, overview } }, context),
   );
   let end = 0;
   const start = split.length.map((length) => (end += length) - length);
@@ -124,7 +118,7 @@ async function parentLabels(
   context: SlideContext,
 ): Promise<Measure> {
   const job = { ...fillingOf(children, 1), parents, margin: tallestSplit(children) + 1 };
-  await overBands({ run: adoptBand, job }, context);
+  await sweep({ module: import.meta.url, run: adoptBand, job }, context);
   return job.columns[0];
 }
 
@@ -162,7 +156,7 @@ export const measureForms: Forms = {
   async cell_shapes({ cells, objects, features }: Measured & { features: string[] }, context) {
     const spacing = spacingOf(context.sample.pixelSize);
     const job = { ...fillingOf(objects, features.length), features, spacing };
-    await overBands({ run: shapeBand, job }, context);
+    await sweep({ module: import.meta.url, run: shapeBand, job }, context);
     fill(job, objects.split, shapesOf(objects.split, job));
     return named(job, features, cells);
   },

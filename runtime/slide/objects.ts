@@ -5,7 +5,6 @@ import { asLabels } from "../core/read.ts";
 import { sharedArray, toShared } from "../engine/threads.ts";
 import { keepRows } from "../image/labels.ts";
 import type { Column, Region, Table } from "../values.ts";
-import { bandsOf } from "./regions.ts";
 import { type Piece, sweep } from "./sweep.ts";
 import type { Sheet, Slide, SlideContext, SlideObjects } from "./values.ts";
 
@@ -68,11 +67,11 @@ export async function packBand(
 /** Reads a label image once, into runs. With `path`, it is that file's and is checked. */
 export async function pack(
   job: { slide: Slide; path?: string; count?: number },
-  { compute, sheet }: SlideContext,
+  context: SlideContext,
 ): Promise<SlideObjects> {
   const task = { module: import.meta.url, run: packBand, job };
-  const bands = await sweep(task, { regions: bandsOf(sheet), compute });
-  return objectsOf(bands, { sheet, count: job.count });
+  const bands = await sweep(task, context);
+  return objectsOf(bands, { sheet: context.sheet, count: job.count });
 }
 
 export function relabelBand(
@@ -87,10 +86,10 @@ export function relabelBand(
 /** Gives the objects of each band new labels; 0 removes one. */
 export function relabelBands(
   job: { bands: Runs[]; labels: Uint32Array[] },
-  { compute, sheet }: SlideContext,
+  context: SlideContext,
 ): Promise<Runs[]> {
   const task = { module: import.meta.url, run: relabelBand, job };
-  return sweep(task, { regions: bandsOf(sheet), compute });
+  return sweep(task, context);
 }
 
 /** Gives each object, by its place in `ids`, a new label; 0 removes it. */

@@ -8,7 +8,7 @@ import { LONGEST_SIDE } from "../image/overlay.ts";
 import { stepFor } from "../image/shrink.ts";
 import { type Image, type Objects, type Region, sizeOf } from "../values.ts";
 import { paintRegion } from "./reader.ts";
-import { bandHeight, bandsOf, type Placed } from "./regions.ts";
+import { bandHeight, type Placed } from "./regions.ts";
 import { type Piece, sweep } from "./sweep.ts";
 import type { Sheet, Slide, SlideContext, SlideObjects } from "./values.ts";
 
@@ -77,12 +77,12 @@ function shrinkObjects(objects: SlideObjects): Objects {
 }
 
 /** A slide reduced to at most 4096 pixels a side. */
-export async function overviewOf(slide: Slide, { compute }: SlideContext): Promise<Image> {
+export async function overviewOf(slide: Slide, context: SlideContext): Promise<Image> {
   if ("bands" in slide) return shrinkObjects(slide);
   await sketching(slide, async (overview) => {
     if (!overview) return;
     const task = { module: import.meta.url, run: sketchBand, job: { slide, overview } };
-    await sweep(task, { regions: bandsOf(slide), compute });
+    await sweep(task, context);
   });
   return sketched.get(slide)!;
 }

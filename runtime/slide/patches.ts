@@ -44,8 +44,8 @@ function acrossSeam(
 
 /** Patches are numbered in the order of their first pixels, as in an untiled run. */
 async function patchesOf(job: Joined, context: SlideContext): Promise<SlideObjects> {
-  const { sheet, compute } = context, regions = bandsOf(sheet);
-  const bands = await sweep({ module: import.meta.url, run: labelBand, job }, { regions, compute });
+  const { sheet } = context, regions = bandsOf(sheet);
+  const bands = await sweep({ module: import.meta.url, run: labelBand, job }, context);
   let total = 0;
   const firsts = bands.map(({ ids }) => (total += ids.length) - ids.length);
   const parents = new Int32Array(total).map((_, patch) => patch);

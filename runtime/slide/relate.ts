@@ -37,7 +37,7 @@ export async function traceBand({ mask, x, y, inside }: Tracing, { region, read 
 }
 
 /** Arrays end to end. */
-export function joined(pieces: readonly Float64Array[]): Float64Array {
+function joined(pieces: readonly Float64Array[]): Float64Array {
   const all = sharedArray(Float64Array, pieces.reduce((sum, { length }) => sum + length, 0));
   pieces.reduce((at, piece) => (all.set(piece, at), at + piece.length), 0);
   return all;
@@ -50,7 +50,7 @@ export const relationForms: Forms = {
     const inside = sharedArray(Uint8Array, cells.id.length);
     const job = { mask: to, x: toShared(cells.x), y: toShared(cells.y), inside };
     const task = { module: import.meta.url, run: traceBand, job };
-    const parts = await sweep(task, { regions: bandsOf(to), compute });
+    const parts = await sweep(task, context);
     const rim = { x: joined(parts.map(({ x }) => x)), y: joined(parts.map(({ y }) => y)) };
     const options = { rim, inside: (cell: number) => inside[cell] === 1, pixelSize, compute };
     return warnIfAllMissing(await distanceToRim(cells, options), context);

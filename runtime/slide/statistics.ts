@@ -19,8 +19,7 @@ import { FROM_HISTOGRAM, type ThresholdMethod } from "../image/threshold.ts";
 import type { Pixels } from "../values.ts";
 import { derive } from "./local.ts";
 import { Reader } from "./reader.ts";
-import { bandsOf } from "./regions.ts";
-import { type Piece, type Sweep, sweep } from "./sweep.ts";
+import { type Piece, sweep } from "./sweep.ts";
 import type { Forms, Slide, SlideContext } from "./values.ts";
 
 /** The pixels that a statistic is of. */
@@ -33,13 +32,6 @@ const WORD = 1 << 16;
 
 /** Li's method sees floats to this fraction of their range. */
 const LI_BINS = 1 << 18;
-
-function overBands<Job, Result>(
-  task: Omit<Sweep<Job, Result>, "module">,
-  { sheet, compute }: SlideContext,
-): Promise<Result[]> {
-  return sweep({ module: import.meta.url, ...task }, { regions: bandsOf(sheet), compute });
-}
 
 async function valuesOf({ image, within }: Counted, { read }: Piece): Promise<Pixels> {
   return pixelsWithin(await read(image), within && await read(within));
@@ -121,7 +113,11 @@ export async function slidePercentiles(
   const like = new (commonType(types))(1);
   const census = async (prefixes: number[][]) => {
     const counts = prefixes.map(() => sharedArray(Uint32Array, WORD));
-    await overBands({ run: takeCensus, job: { sources, like, prefixes, counts } }, context);
+    await sweep({
+      module: import.meta.url,
+      run: takeCensus,
+      job: { sources, like, prefixes, counts },
+    }, context);
     return new Map(prefixes.map((prefix, at) => [`${prefix}`, counts[at]]));
   };
   let counted = await census([[]]);
@@ -173,18 +169,19 @@ function fineHistogram({ min, max }: Summary): Histogram {
 
 function thresholdForm(method: ThresholdMethod) {
   return async (job: Counted, context: SlideContext): Promise<number> => {
-    const summary = (await overBands({ run: summarizeBand, job }, context)).reduce((a, b) => ({
-      min: Math.min(a.min, b.min),
-      max: Math.max(a.max, b.max),
-      sum: a.sum + b.sum,
-      count: a.count + b.count,
-    }));
+    const summary = (await sweep({ module: import.meta.url, run: summarizeBand, job }, context))
+      .reduce((a, b) => ({
+        min: Math.min(a.min, b.min),
+        max: Math.max(a.max, b.max),
+        sum: a.sum + b.sum,
+        count: a.count + b.count,
+      }));
     if (summary.min === summary.max) return summary.min;
     if (method === "mean" || summary.count === 0) return summary.sum / summary.count;
     let bins = emptyHistogram(summary, await pixelTypeOf(job.image));
     if (method === "li" && bins.edges) bins = fineHistogram(summary);
     const total = sharedArray(Uint32Array, bins.counts.length);
-    await overBands({ run: binBand, job: { ...job, bins, total } }, context);
+    await sweep({ module: import.meta.url, run: binBand, job: { ...job, bins, total } }, context);
     bins.counts.set(total);
     return FROM_HISTOGRAM[method](bins);
   };
@@ -222,7 +219,7 @@ export const statisticForms: Forms = {
   triangle: thresholdForm("triangle"),
   mean_threshold: thresholdForm("mean"),
   async measure_area(args: Area & { name: string; whole_name: string }, context) {
-    const counts = await overBands({ run: countBand, job: args }, context);
+    const counts = await sweep({ module: import.meta.url, run: countBand, job: args }, context);
     const sum = (key: "area" | "total") => counts.reduce((sum, band) => sum + band[key], 0);
     return areaRow({ ...args, area: sum("area"), total: sum("total") }, context);
   },

@@ -1,13 +1,13 @@
 /** What the detector must know of a whole slide, so that all its tiles judge alike. */
 
 import { sharedArray } from "../engine/threads.ts";
-import * as gradient from "../mpp/gradient.ts";
+import { slopeAt } from "../mpp/gradient.ts";
 import { calibrate } from "../mpp/guided/calibrate.ts";
 import { measureLevels, polarityOf } from "../mpp/guided/levels.ts";
 import { valuesOf } from "../mpp/signal.ts";
 import type { DetectSettings } from "../mpp/types.ts";
 import { type Mask, type Region, sizeOf } from "../values.ts";
-import { bandsOf, copyRegion, cut, type Placed, widen } from "./regions.ts";
+import { copyRegion, cut, type Placed, widen } from "./regions.ts";
 import { type Piece, sweep } from "./sweep.ts";
 import type { Slide, SlideContext } from "./values.ts";
 
@@ -36,8 +36,8 @@ export async function laySquare({ slides, mosaics, places }: Mosaic, { index, re
 }
 
 /** Squares from all over some slides, side by side. An axis that is short enough is kept whole. */
-async function mosaicsOf(slides: Slide[], { sheet, compute }: SlideContext): Promise<Placed[]> {
-  const shape = sheet.shape.map((side) => Math.min(side, SQUARES * SIDE));
+async function mosaicsOf(slides: Slide[], context: SlideContext): Promise<Placed[]> {
+  const { sheet } = context, shape = sheet.shape.map((side) => Math.min(side, SQUARES * SIDE));
   const places = cut({ start: [0, 0], shape }, [SIDE, SIDE]);
   const regions = places.map((place) => ({
     ...place,
@@ -49,7 +49,7 @@ async function mosaicsOf(slides: Slide[], { sheet, compute }: SlideContext): Pro
     { start: [0, 0], shape, data: sharedArray(Float32Array, sizeOf(shape)) }
   ));
   const job = { slides, mosaics, places };
-  await sweep({ module: import.meta.url, run: laySquare, job }, { regions, compute });
+  await sweep({ module: import.meta.url, run: laySquare, job }, { ...context, regions });
   return mosaics;
 }
 
@@ -59,8 +59,8 @@ export async function sumSlopes(signal: Slide, { region, read }: Piece): Promise
   let sum = 0;
   for (let y = first; y < first + region.shape[0]; y++) {
     for (let x = 0, pixel = y * columns; x < columns; x++, pixel++) {
-      const down = gradient.slopeAt(values, pixel, columns, y, rows);
-      const along = gradient.slopeAt(values, pixel, 1, x, columns);
+      const down = slopeAt(values, pixel, columns, y, rows);
+      const along = slopeAt(values, pixel, 1, x, columns);
       sum += Math.sqrt(down * down + along * along);
     }
   }
@@ -72,11 +72,11 @@ export async function survey(
   { signal, vmap, settings }: Detecting,
   context: SlideContext,
 ): Promise<Partial<DetectSettings>> {
-  const { sheet, compute } = context, quality = settings.object_quality;
+  const { sheet } = context, quality = settings.object_quality;
   const found: Partial<DetectSettings> = {}, byEdges = quality.endsWith("_edge");
   if (quality.endsWith("_gradient") && !settings.unitary) {
     const task = { module: import.meta.url, run: sumSlopes, job: signal[0] };
-    const sums = await sweep(task, { regions: bandsOf(sheet), compute });
+    const sums = await sweep(task, context);
     found.mean_slope = sums.reduce((sum, own) => sum + own) / sizeOf(sheet.shape) || 1;
   }
   if (!byEdges && (settings.n_iterations ?? settings.noise_level) !== undefined) return found;

@@ -4,7 +4,8 @@ import type { Compute } from "../engine/compute.ts";
 import { sharedArray } from "../engine/threads.ts";
 import type { Image, Region } from "../values.ts";
 import { Reader } from "./reader.ts";
-import type { Slide } from "./values.ts";
+import { bandsOf } from "./regions.ts";
+import type { Slide, SlideContext } from "./values.ts";
 
 /** The band or tile in hand. */
 export interface Piece {
@@ -51,10 +52,10 @@ export async function workShift(shift: Shift): Promise<[number, unknown][]> {
   return done;
 }
 
-/** The result for each region, in their order. */
+/** The result for each region, in their order. By default they are the slide's bands. */
 export async function sweep<Job, Result>(
   { module, run, job }: Sweep<Job, Result>,
-  { regions, compute }: { regions: readonly Region[]; compute: Compute },
+  { sheet, compute, regions = bandsOf(sheet) }: SlideContext & { regions?: readonly Region[] },
 ): Promise<Result[]> {
   const shift = { module, name: run.name, job, regions, next: sharedArray(Int32Array, 1) };
   const shifts = Array.from(

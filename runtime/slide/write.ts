@@ -31,14 +31,14 @@ export async function deflateBand(
 }
 
 /** Labels and masks compress well enough to be held until the last strip is made. */
-async function compressedTiff(slide: Slide, { compute, sample }: SlideContext) {
+async function compressedTiff(slide: Slide, context: SlideContext) {
   const narrow = "bands" in slide && slide.count <= 0xffff;
   const type = narrow ? Uint16Array : "bands" in slide ? Uint32Array : Uint8Array;
   const task = { module: import.meta.url, run: deflateBand, job: { slide, narrow } };
-  const bands = await sweep(task, { regions: bandsOf(slide), compute });
+  const bands = await sweep(task, context);
   const [pieces, sizes] = [bands.map(({ bytes }) => bytes), bands.flatMap(({ sizes }) => sizes)];
   const image = { shape: slide.shape, type, rows: STRIP_ROWS, pieces, sizes };
-  return deflatedTiff(image, { pixelSize: sample.pixelSize });
+  return deflatedTiff(image, { pixelSize: context.sample.pixelSize });
 }
 
 async function* stripsOf(slide: Slide, { compute }: SlideContext): AsyncGenerator<Pixels> {
