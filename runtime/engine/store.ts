@@ -5,7 +5,7 @@ import { decode, encode, NotPlainError, weigh, writeChunks } from "./codec.ts";
 import { writeFault } from "./output.ts";
 
 /** In bytes. */
-const IN_MEMORY = 64e6;
+const IN_MEMORY = 16e6;
 
 export class Store implements Disposable {
   readonly #folder?: string;

@@ -6,7 +6,7 @@ import { sharedArray } from "./threads.ts";
 Deno.test("Store gives back what it spilled, and leaves no file", () => {
   using folder = scratch();
   using store = new Store(folder.path());
-  store.set(0, 0, new Uint8Array(65e6));
+  store.set(0, 0, new Uint8Array(17e6));
   const labels = sharedArray(Uint32Array, 5).fill(70000).subarray(1);
   const value = {
     labels,

@@ -12,6 +12,7 @@ import { findHoles } from "./components.ts";
 import { nearestSites } from "./distance.ts";
 import { type Footprint, SLACK, type Spacing } from "./grid.ts";
 import { dilate, erode } from "./morphology.ts";
+import { STAMP_REACH, stampOutwards } from "./stamp.ts";
 import { neighbourFinder } from "./watershed.ts";
 
 /**
@@ -23,12 +24,18 @@ export function expand(
   labels: Labels,
   { distance, spacing, mask }: { distance: number; spacing?: Spacing; mask?: Image | null },
 ): Labels {
+  const { shape, data, count } = labels;
+  if (shape.length === 2 && distance <= STAMP_REACH * Math.min(...spacing ?? [1])) {
+    const grown = stampOutwards(labels, { distance: distance * SLACK, spacing });
+    for (let at = 0; mask && at < grown.length; at++) if (!mask.data[at]) grown[at] = data[at];
+    return { shape, data: grown, count };
+  }
   const { squared, tags } = nearestSites(labels, spacing);
   const limit = (distance * SLACK) ** 2;
   for (let at = 0; at < tags.length; at++) {
     if (squared[at] > (mask && !mask.data[at] ? 0 : limit)) tags[at] = 0;
   }
-  return { shape: labels.shape, data: tags, count: labels.count };
+  return { shape, data: tags, count };
 }
 
 /** Erodes each object on its own, so touching objects part. The image's edge does not erode them. */

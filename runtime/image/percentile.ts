@@ -136,12 +136,27 @@ export interface RescaleOptions {
   clip?: boolean;
 }
 
+/** As long as a table of every 16-bit value, which is quicker than a division for each pixel. */
+const WORDS = new Uint16Array(1 << 16);
+
+function lookUp(words: Uint16Array, table: Float32Array, out: Float32Array): void {
+  for (let at = 0; at < words.length; at++) out[at] = table[words[at]];
+}
+
 /** Maps values linearly. */
 export function rescale(
   { shape, data }: Image,
   { from, to, clip }: RescaleOptions,
 ): Image<Float32Array> {
   const out = new Float32Array(data.length);
+  if (data instanceof Uint16Array && data.length > 4 * WORDS.length) {
+    lookUp(
+      data,
+      rescale({ shape, data: WORDS.map((_, word) => word) }, { from, to, clip }).data,
+      out,
+    );
+    return { shape, data: out };
+  }
   const range = to - from;
   const least = clip ? 0 : -Infinity, most = clip ? 1 : Infinity;
   for (let at = 0; at < out.length; at++) {
