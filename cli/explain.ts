@@ -68,7 +68,7 @@ const WRITTEN: Record<string, string> = {
 };
 
 function writtenBy({ op, args }: Step): string[] {
-  if (op.startsWith("summarize")) return [];
+  if (/^(?:summarize|list|tell)_/.test(op)) return [];
   return [
     op in WRITTEN
       ? WRITTEN[op].replace("NAME", () => `${args.name}`)
@@ -108,7 +108,7 @@ export default async function explain(args: string[]): Promise<number> {
     ...new Set(writers.flatMap((step) => writtenBy(plan.steps[step]))),
     "run.json",
   ]);
-  const permissions = permissionsFor(plan, { read: [file, ...reads.paths], out });
+  const permissions = await permissionsFor(plan, { read: [file, ...reads.paths], out });
   part("Permissions for `deno run`, with --no-cache", [permissions.map(forShell).join(" ")]);
   return 0;
 }

@@ -10,6 +10,8 @@ import { decoderUrl } from "../runtime/io/jpeg.ts";
 import { inputFiles } from "../runtime/engine/keys.ts";
 import { CACHE_VARIABLES, published } from "../runtime/stardist/pretrained.ts";
 
+const OWN_SOURCE = ["cli", "compiler", "dsl", "gpu", "host.ts", "runtime", "share"];
+
 /** The paths that no other lies above. A comma in one is doubled, as Deno asks. */
 function listPaths(paths: readonly string[]): string {
   const tops: string[] = [];
@@ -20,26 +22,24 @@ function listPaths(paths: readonly string[]): string {
 }
 
 /** Flags for `deno run`. `read` are the paths that compiling looks at. There is never `--allow-net`. */
-export function permissionsFor(
+export async function permissionsFor(
   plan: Plan,
   { read, out }: { read: Iterable<string>; out: string },
-): string[] {
+): Promise<string[]> {
   const needs = plan.steps.flatMap(({ op }) => OPERATIONS.get(op)?.needs ?? []);
   const models = PRETRAINED_NAMES
     .filter((name) => plan.steps.some(({ args }) => args.pretrained === name))
     .map((name) => published(name).folder);
   if (models.length > 0) needs.push({ env: CACHE_VARIABLES });
   const env = [...new Set(needs.flatMap((each) => each.env ?? []))];
-  // Workers load cellplan's own modules, which counts as reading them.
+  // Cellplan's own modules are loaded when they are needed, which counts as reading them.
   const own = import.meta.url.startsWith("file:")
-    ? ["runtime", "compiler", "gpu"].map((folder) =>
-      fileURLToPath(new URL(`../${folder}`, import.meta.url))
-    )
+    ? OWN_SOURCE.map((name) => fileURLToPath(new URL(`../${name}`, import.meta.url)))
     : [];
   const inputs = inputFiles(plan);
   // A TIFF may hold JPEG data too. Its decoder is a file of WebAssembly.
   const decoder = inputs.some((path) => /\.(?:jpe?g|tiff?)$/i.test(path))
-    ? [fileURLToPath(decoderUrl())]
+    ? [fileURLToPath(await decoderUrl())]
     : [];
   return [
     `--allow-read=${listPaths([...read, ...inputs, ...models, out, ...own, ...decoder])}`,

@@ -28,14 +28,16 @@ let decoder: Promise<Decoder> | undefined;
 let complaints: string[] = [];
 
 /** The decoder's WebAssembly file. */
-export function decoderUrl(): URL {
+export async function decoderUrl(): Promise<URL> {
+  // Until a package is loaded, Deno resolves it to an `npm:` name and not to a file.
+  await import("@jsquash/jpeg/codec/dec/mozjpeg_dec.js");
   return new URL("mozjpeg_dec.wasm", import.meta.resolve(PACKAGE));
 }
 
 async function loadDecoder(): Promise<Decoder> {
   const { default: create } = await import("@jsquash/jpeg/codec/dec/mozjpeg_dec.js");
   return (create as unknown as (settings: object) => Promise<Decoder>)({
-    wasmBinary: await Deno.readFile(decoderUrl()),
+    wasmBinary: await Deno.readFile(await decoderUrl()),
     printErr: (line: string) => complaints.push(line),
   });
 }

@@ -251,9 +251,12 @@ export class Settings {
   #locate(prefix: RegExp, folders: string[]): string {
     const paths = FILES.flatMap((name) => this.#values.get(name)?.value?.text ?? [])
       .filter((path) => prefix.test(path)).map((path) => path.replace(prefix, ""));
-    const found = folders.map((folder) =>
-      paths.filter((path) => this.#context.host.kindOf(resolve(folder, path))).length
-    );
+    const found: number[] = [];
+    // Each place that is tried needs a permission, so the search ends as early as it can.
+    for (const folder of folders) {
+      found.push(paths.filter((path) => this.#context.host.kindOf(resolve(folder, path))).length);
+      if (found.at(-1) === paths.length) break;
+    }
     return folders[found.indexOf(Math.max(...found))];
   }
 
