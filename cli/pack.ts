@@ -1,6 +1,6 @@
 /** `cellplan pack` */
 
-import { basename, join, resolve, sep } from "node:path";
+import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { FILES } from "../host.ts";
 import { hashPath, hashPlan } from "../runtime/engine/hashes.ts";
 import { inputFiles } from "../runtime/engine/keys.ts";
@@ -11,6 +11,9 @@ import { Reads } from "../share/watch.ts";
 import { print, readArguments, UsageError } from "./command.ts";
 import { COMPILING, openPlan, settingsOf } from "./open.ts";
 import { OUTPUT, save } from "./save.ts";
+
+/** Obj.MPP's files have the time of their run in their names, so no other run writes them. */
+const STAMPED = /-\d{4}y\d\dm\d\dd\d\dh\d\dm\d\ds\d{3}l\b/;
 
 /** The hashes of the tables in a folder, if a run of this plan on these inputs wrote them. */
 function tablesIn(
@@ -26,7 +29,7 @@ function tablesIn(
   } catch {
     return undefined;
   }
-  const names = FILES.list(folder).filter((name) => name.endsWith(".csv"));
+  const names = FILES.list(folder).filter((name) => name.endsWith(".csv") && !STAMPED.test(name));
   return Object.fromEntries(names.map((name) => [name, hashPath(join(folder, name))]));
 }
 
@@ -63,11 +66,13 @@ export default async function pack(args: string[]): Promise<number> {
       "run it again with the same `--set` values",
     );
   }
+  const path = given.values.output ?? `${file.replace(/\.\w+$/, "")}.cellplan`;
   const bundle: Bundle = {
     format: "cellplan-bundle",
     version: BUNDLE_VERSION,
     cellplan: VERSION,
     main: basename(file),
+    home: relative(dirname(path), dirname(file)).replaceAll(sep, "/") || undefined,
     params: settingsOf(given.values.set),
     options: Object.fromEntries(given.foreign),
     recipes,
@@ -75,7 +80,6 @@ export default async function pack(args: string[]): Promise<number> {
     tables: tables ?? {},
     ...run,
   };
-  const path = given.values.output ?? `${file.replace(/\.\w+$/, "")}.cellplan`;
   await save(path, {
     text: `${JSON.stringify(bundle, null, 1)}\n`,
     replaces: /^\{\s*"format": "cellplan-bundle"/,

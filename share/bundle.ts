@@ -21,6 +21,8 @@ export interface Bundle {
   cellplan: string;
   /** The name of the main file. */
   main: string;
+  /** The main file's folder, from that of the bundle as it was packed. */
+  home?: string;
   /** The sender's `--set` values, and options for an imported tool. */
   params: Record<string, string>;
   options: Record<string, string>;
@@ -65,9 +67,11 @@ export function parseBundle(text: string, path: string): Bundle {
 
 /** The main file, and a host that has the bundle's texts beside the receiver's files. */
 export function unpack(bundle: Bundle, path: string): { source: Source; host: Host } {
-  // The recipe stands where the bundle does, unless the sender's inputs are in the working folder.
+  // The recipe stands where the bundle does, unless the sender's inputs are in the working folder,
+  // or still where they were packed.
+  const home = typeof bundle.home === "string" ? [resolve(dirname(path), bundle.home)] : [];
   const base =
-    [dirname(path), "."].find((folder) =>
+    [dirname(path), ".", ...home].find((folder) =>
       Object.keys(bundle.inputs).some((input) => FILES.kindOf(resolve(folder, input)))
     ) ?? dirname(path);
   const placed = (texts: Record<string, string>): [string, string][] =>

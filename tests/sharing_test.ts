@@ -32,6 +32,13 @@ Deno.test("a bundle carries its imports and panel, and its run says what differs
   );
 });
 
+Deno.test("a bundle that was written to another folder finds the inputs it was packed from", async () => {
+  using folder = scratch({ ...under("study", STUDY), "study/x.recipe": HEAD });
+  await cellplan(["pack", "study/x.recipe", "-o", "sent/x.cellplan"], folder.path());
+  const { stdout } = await cellplan(["run", "sent/x.cellplan", "--no-report"], folder.path());
+  assert.match(stdout, /nothing differs/);
+});
+
 Deno.test("a recipe runs with only the permissions that explain prints", async () => {
   using folder = scratch({
     ...STUDY,
