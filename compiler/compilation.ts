@@ -13,7 +13,7 @@ import type { Host } from "./host.ts";
 import type { CellSet, Labelling, Lowering, Product } from "./lowering.ts";
 import type { Operation, Parameter } from "./plan/operation.ts";
 import type { Arg, NamedResult, Sample, StepRef } from "./plan/schema.ts";
-import { Scope } from "./scope.ts";
+import { type Definition, Scope } from "./scope.ts";
 
 /** The table file that the cells come from. */
 export interface CellFile {
@@ -52,13 +52,15 @@ export class Compilation implements Lowering {
   readonly ambiguous: Map<string, string> = new Map();
   /** The channel name of each metal. */
   readonly metals: Map<string, string> = new Map();
-  /** The samples could not be worked out, so an unknown name may well be a channel. */
+  /** The samples or a used recipe could not be read, so an unknown name may well be theirs. */
   blind = false;
   /** How many of the errors only spoil a sample. */
   spoilt = 0;
   cellFile?: CellFile;
   /** Set by `[cells]`. */
   ownCells?: () => MeasuredCells | undefined;
+  /** The cells that have no type; set by `[types]`. */
+  untyped?: Definition;
   /** Where each input path, as the plan has it, was written. */
   readonly paths: Map<string, Span> = new Map();
   /** For each source, the absolute path of each text in it that names one. */
@@ -69,6 +71,8 @@ export class Compilation implements Lowering {
   readonly parameters: Map<string, Term | undefined> = new Map();
   /** Checks that wait for files. */
   readonly pending: (() => Promise<void>)[] = [];
+
+  readonly #labels = new Map<string, Promise<string[]>>();
 
   constructor(given: Pick<Compilation, "problems" | "host" | "operations" | "base">) {
     this.problems = given.problems;
@@ -138,6 +142,14 @@ export class Compilation implements Lowering {
     const path = foreign ? resolve(folder, filled.replaceAll("\\", "/")) : asTyped;
     this.located.set(span.source, (this.located.get(span.source) ?? new Map()).set(text, path));
     return path;
+  }
+
+  /** The different texts in a column of the cell table's file, which is read once for it. */
+  labelsIn(column: string): Promise<string[]> {
+    if (!this.#labels.has(column)) {
+      this.#labels.set(column, this.host.distinctValues(this.cellFile!.path, column));
+    }
+    return this.#labels.get(column)!;
   }
 
   /** Reports a damaged file. It costs only its sample: the plan still runs for the others. */

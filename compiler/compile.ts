@@ -91,6 +91,7 @@ async function lower(
     c.scope.define({ name: key, kind: "params", text: value });
   }
   await resolveStudy(c, sections, given.samples);
+  c.blind ||= given.loaded.partial;
   // Analyses may default to the types, so sections that define names go first.
   const analyses = (section: Section): number => +!("declare" in SECTIONS.get(section.kind.text)!);
   const work = sections.toSorted((a, b) => analyses(a) - analyses(b)).map((section) =>

@@ -7,6 +7,7 @@ import type { Source } from "../dsl/source.ts";
 import type { Section, Text } from "../dsl/syntax.ts";
 import { splitList } from "../dsl/values.ts";
 import { entryOf } from "./check/keys.ts";
+import { isAboutFiles } from "./import/objmpp/keys.ts";
 import type { ImportContext, Imported } from "./importer.ts";
 import { attempt, missingFileHint, shownPath } from "./inputs.ts";
 import { LANGUAGE_VERSION } from "./sections/recipe.ts";
@@ -16,6 +17,8 @@ export interface Loaded extends Imported {
   sources: Source[];
   /** They were read without errors. */
   sound: boolean;
+  /** A file that `use` names could not be read, so its definitions are unknown. */
+  partial: boolean;
 }
 
 const MOST_FILES = 100;
@@ -44,7 +47,12 @@ async function importSource(source: Source, context: ImportContext): Promise<Imp
       hint,
     );
   }
-  return { sections };
+  const inline = sections.some(({ kind, entries }) =>
+    kind.text === "detect" && entries.some(({ key }) => isAboutFiles(key.text))
+  );
+  if (!inline) return { sections };
+  const { importInlineKeys } = await import("./import/objmpp/inline.ts");
+  return await importInlineKeys(sections, { ...context, options: new Map() });
 }
 
 /** Text from the command line, where paths start from the working folder. */
@@ -56,6 +64,7 @@ export function commandLine(text: string): Text {
 export async function load(main: Source, context: ImportContext): Promise<Loaded> {
   const { problems, host } = context;
   const sources = [main];
+  let partial = false;
   const follow = async (sections: Section[], chain: string[]): Promise<Section[]> => {
     const header = sections.find(({ kind }) => kind.text.toLowerCase() === "recipe");
     for (const { key } of header?.entries ?? []) key.text = key.text.toLowerCase();
@@ -82,8 +91,10 @@ export async function load(main: Source, context: ImportContext): Promise<Loaded
         problems.error(span, `a recipe may use at most ${MOST_FILES} files`, "join some");
       } else if (host.kindOf(path) !== "file") {
         problems.error(span, `there is no recipe ${shownPath(path)}`, missingFileHint(host, path));
+        partial = true;
       } else {
         const content = await attempt(problems, span, () => host.readText(path));
+        partial ||= content === undefined;
         if (content === undefined) continue;
         const source = { path: shownPath(path), text: content };
         sources.push(source);
@@ -101,5 +112,5 @@ export async function load(main: Source, context: ImportContext): Promise<Loaded
   };
   const imported = await importSource(main, context);
   const sections = await follow(imported.sections, [resolve(main.path)]);
-  return { ...imported, sections, sources, sound: problems.errors === 0 };
+  return { ...imported, sections, sources, partial, sound: problems.errors === 0 };
 }

@@ -3,7 +3,7 @@
 import { EmbeddedActionsParser, type IToken, type ParserMethod, type TokenType } from "chevrotain";
 import type { Problems } from "./diagnostic.ts";
 import * as T from "./expression_lexer.ts";
-import { explainSlip } from "./slips.ts";
+import { barePath, explainSlip } from "./slips.ts";
 import { joinSpans, type Span } from "./source.ts";
 import type { Argument, BinaryOperator, Expression, Text } from "./syntax.ts";
 import { spanIn } from "./values.ts";
@@ -200,6 +200,8 @@ export function parseExpression(text: Text, problems: Problems): Expression {
     if (!(error instanceof TooDeep)) throw error;
     return invalid(text.span, `the expression is nested more than ${DEEPEST} deep`, split);
   }
+  const path = barePath(text.text);
+  if (path) return invalid(text.span, "a path needs quotes here", path);
   const { token, message, hint } = explainSlip(tokens, parser.errors[0].token);
   return invalid(parser.spanOf(token), message, hint);
 }

@@ -25,6 +25,17 @@ const FOREIGN = new Map(Object.entries({
   "`": "close the backticks on the same line, around a name",
 }));
 
+const IMAGE_PATH = /(^|\(\s*)([^"'`(),]+\.(?:tiff?|png|jpe?g|np[yz]|zarr))(?=\s*(?:$|[,)]))/i;
+
+/** The fix for a value that holds an image's path without quotes. */
+export function barePath(value: string): string | undefined {
+  const [, before, path] = IMAGE_PATH.exec(value) ?? [];
+  if (path === undefined) return undefined;
+  return before
+    ? `write \`"${path}"\``
+    : `write \`labels("${path}")\` for objects, or \`read_image("${path}")\` for an image`;
+}
+
 /** Explains why parsing stopped at `token`. */
 export function explainSlip(tokens: readonly IToken[], token: IToken): Slip {
   const unclosed: IToken[] = [];

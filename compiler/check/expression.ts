@@ -6,7 +6,7 @@ import type { Expression, Text } from "../../dsl/syntax.ts";
 import type { Compilation } from "../compilation.ts";
 import { isPhysical } from "../plan/args.ts";
 import { checkCall } from "./calls.ts";
-import { checkName, reportSplitName } from "./names.ts";
+import { checkName, reportBarePath, reportSplitName } from "./names.ts";
 import { applyOperator, checkBinary } from "./operators.ts";
 import type { Place, Term, Value } from "./terms.ts";
 import { UNIT_NAMES, withUnit } from "./units.ts";
@@ -54,7 +54,7 @@ function checkList(
 /** The term that an expression comes to, or nothing after its errors were reported. */
 export function check(c: Compilation, expression: Expression, place: Place): Term | undefined {
   const { span } = expression;
-  if (reportSplitName(c, expression)) return undefined;
+  if (reportSplitName(c, expression) || reportBarePath(c, expression)) return undefined;
   switch (expression.kind) {
     case "invalid":
       return undefined;

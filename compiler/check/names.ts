@@ -2,6 +2,7 @@
 
 import { quoteName } from "../../dsl/characters.ts";
 import { parseExpression } from "../../dsl/parser.ts";
+import { barePath } from "../../dsl/slips.ts";
 import type { Span } from "../../dsl/source.ts";
 import { closest, didYouMean, listNames } from "../../dsl/suggest.ts";
 import type { Expression, Text } from "../../dsl/syntax.ts";
@@ -100,6 +101,18 @@ export function reportSplitName(c: Compilation, expression: Expression): boolean
     }
   }
   return false;
+}
+
+/** Reports `truth/a.tif`, which parses as a division of names. */
+export function reportBarePath(c: Compilation, expression: Expression): boolean {
+  const divides = expression.kind === "binary" && expression.operator === "/";
+  const last = divides ? expression.right : expression;
+  if (last.kind !== "name" || last.quoted || !barePath(last.name)) return false;
+  const { span } = expression;
+  const fix = barePath(span.source.text.slice(span.offset, span.offset + span.length));
+  if (!fix || knownNames(c, { cells: { cells: { $step: 0 } } }).includes(last.name)) return false;
+  c.problems.error(span, "a path needs quotes here", fix);
+  return true;
 }
 
 /** A value as its place needs it: about cells, an image stands for its mean. */
@@ -202,6 +215,10 @@ export function checkName(
       place,
     });
   }
+  if (name === "UNASSIGNED" && c.untyped) return definedValue(c, c.untyped, { span, place });
+  if (name === "z" && place.cells && c.samples.every(({ shape }) => shape?.length === 2)) {
+    return c.problems.error(span, "these cells have no `z`: the images are 2D", "use `x` and `y`");
+  }
   if (place.cells && name === "all") return { type: "population", formula: 1 };
   if (place.cells && CELL_NAMES.includes(name)) {
     return cellMeasure(c, name, place.cells) ?? needsObjects(c, span);
@@ -213,6 +230,8 @@ export function checkName(
     ? `that metal's channel is \`${metal}\``
     : CELL_NAMES.includes(name)
     ? "it is a measure of each cell, but this is about pixels"
+    : place.cells && (name === "type" || name === "phenotype")
+    ? `a ${name}'s own name stands for its cells; write it without quotes or \`==\``
     : didYouMean(name, knownNames(c, place)) ??
       "define it, or add `[samples]` with the files that have this channel";
   return c.problems.error(span, `nothing is named \`${name}\``, hint);

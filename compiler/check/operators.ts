@@ -2,8 +2,9 @@
 
 import type { Span } from "../../dsl/source.ts";
 import { didYouMean } from "../../dsl/suggest.ts";
-import type { Expression } from "../../dsl/syntax.ts";
+import type { Expression, Text } from "../../dsl/syntax.ts";
 import type { Compilation } from "../compilation.ts";
+import { attempt } from "../inputs.ts";
 import { isStepRef } from "../plan/args.ts";
 import { OPERATORS } from "../plan/formula.ts";
 import type { StepRef } from "../plan/schema.ts";
@@ -111,6 +112,18 @@ export function applyOperator(
   };
 }
 
+/** Warns of a label that no row of the cell table has, which is most often a slip. */
+function checkLabel(c: Compilation, column: string, { text, span }: Text): void {
+  const { path } = c.cellFile!;
+  if (path.includes("{sample}")) return;
+  c.later(async () => {
+    const labels = await attempt(c.problems, span, () => c.labelsIn(column));
+    if (!labels || labels.includes(text.normalize())) return;
+    const message = `no cell has \`${text}\` in the column \`${column}\``;
+    c.problems.warning(span, message, didYouMean(text, labels));
+  });
+}
+
 /** `cell_type == "T"`: a column of the cell table, or a category, against a label. */
 function labelTest(
   c: Compilation,
@@ -127,6 +140,7 @@ function labelTest(
     ? String((label.term as Value).formula)
     : undefined;
   if (text === undefined || type !== "category" && column === undefined) return undefined;
+  if (column !== undefined && !place.lenient) checkLabel(c, column, { text, span: label.span });
   const category = column === undefined
     ? materialize(c, subject.term, place)
     : c.step("text_column", { table: c.ownCells!()!.rows, column });
@@ -161,6 +175,8 @@ export function checkBinary(
   if (operator === "==" || operator === "!=") {
     const test = labelTest(c, operands, place) ?? labelTest(c, swapped, place);
     if (test) return operator === "==" ? test : { ...test, formula: ["!", test.formula] };
+    // The side that is in error may have been a column of labels.
+    if (operands.some(({ term }) => !term)) return undefined;
   }
   if (/^[<>]/.test(operator)) {
     for (const sides of [operands, swapped]) {

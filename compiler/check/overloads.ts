@@ -141,7 +141,7 @@ export class Guess {
     if (definition) return definition.type;
     if (this.#place.cells && columnNamed(this.#c, name)) return "measure";
     if (isChannel(this.#c, name)) return "image";
-    if (name === "all") return "population";
+    if (name === "all" || name === "UNASSIGNED") return "population";
     return CELL_NAMES.includes(name) ? "measure" : CONSTANTS.get(name)?.type;
   }
 }

@@ -245,7 +245,8 @@ export function declareDetect(own: DetectDeclarations = {}): DetectOperation {
       name: "signal",
       type: "image",
       list: true,
-      help: "The image to search; the contrasts take several and add them up.",
+      help:
+        "The image to search; the contrasts take several and add them up. It may be left out where the files have one channel, or `gray`.",
     },
     {
       name: "object_type",

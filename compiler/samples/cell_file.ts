@@ -8,6 +8,7 @@ import { attempt, missingFileHint, shownPath } from "../inputs.ts";
 import { CELL_COLUMNS } from "../operations/core.ts";
 import type { Draft } from "./draft.ts";
 import { matchFiles } from "./glob.ts";
+import { impliedNames } from "./implied.ts";
 import { headerKey } from "./sheet.ts";
 
 /** The column that plays a role, if there is one. */
@@ -22,7 +23,7 @@ export function findColumn(
 
 /**
  * Reads the header of the cell table, if the recipe has one, and gives the samples: those listed,
- * else those that the table names, else one named `sample`.
+ * else those that the table or a path with `{sample}` names, else one named `sample`.
  */
 export async function samplesOfCellFile(
   c: Compilation,
@@ -34,7 +35,7 @@ export async function samplesOfCellFile(
     drafts.length > 0
       ? drafts
       : (names.length > 0 ? names : ["sample"]).map((name) => ({ name, span, files: [] }));
-  if (!value) return orElse([]);
+  if (!value) return orElse(drafts.length > 0 ? [] : impliedNames(c, sections));
   const path = c.locate(value);
   const files = path.includes("{sample}")
     ? matchFiles(c.host, path)

@@ -12,6 +12,7 @@ import { SAMPLE_KEYS } from "../sections/samples.ts";
 import { samplesOfCellFile } from "./cell_file.ts";
 import type { Draft } from "./draft.ts";
 import { openDraft, type Opened, type Reading, splitAcquisitions } from "./headers.ts";
+import { implyShapes } from "./implied.ts";
 import { draftFromSection, draftsFromFiles } from "./listed.ts";
 import { applyPanel, type Panel, readPanel } from "./panel.ts";
 import { applyGroups, draftsFromTable } from "./table.ts";
@@ -161,6 +162,7 @@ async function readSamples(c: Compilation, sections: readonly Section[]): Promis
     }
     c.samples.push(sample);
   }
+  await implyShapes(c, sections);
   if (text("groups")) await applyGroups(c, text("groups")!, c.samples);
 }
 

@@ -23,13 +23,19 @@ function labelColumns(c: Compilation): [string, Arg][] {
 /** Adds `cells.csv`, and the product `cells` with `cells`, `objects`, `table` and `channels`. */
 export function addCellTable(c: Compilation, measured: MeasuredCells): void {
   const { cells, objects, rows, shapes, intensities, statistics, features } = measured;
-  const own = [
-    ...c.products.filter(({ kind }) => kind === "measure").map((
-      { name, parts },
-    ): [string, Arg] => [name, parts.value]),
-    ...labelColumns(c),
-  ];
-  const taken = new Set(["sample", "id", "x", "y", "z", ...features, ...own.map(([name]) => name)]);
+  const defined = c.products.filter(({ kind }) => kind === "measure")
+    .map(({ name, parts }): [string, Arg] => [name, parts.value]);
+  const labels = labelColumns(c);
+  const own = [...defined, ...labels];
+  const fixed = ["sample", "id", "x", "y", "z", ...labels.map(([name]) => name)];
+  for (const [name] of defined.filter(([name]) => fixed.includes(name))) {
+    c.problems.error(
+      c.scope.definitions.get(name)!.name.span,
+      `the cell table already has a column \`${name}\``,
+      `choose another name, such as \`${name}_2\``,
+    );
+  }
+  const taken = new Set([...fixed, ...features, ...defined.map(([name]) => name)]);
   const meanColumn = (name: string): string => taken.has(name) ? `${name}_mean` : name;
   const measures = [...intensities].flatMap(([name, table]) =>
     statistics.map((

@@ -196,6 +196,17 @@ function checkCombinations(reading: Reading): void {
   }
 }
 
+/** The section with a `signal`, if it names none and the images leave no choice. */
+function withSignal(section: Section, { channels }: Lowering): Section {
+  const only = channels.length === 1 ? channels[0] : channels.find((name) => name === "gray");
+  if (only === undefined || section.entries.some(({ key }) => key.text === "signal")) {
+    return section;
+  }
+  const { span } = section;
+  const signal = { key: { text: "signal", span }, value: { text: `\`${only}\``, span } };
+  return { ...section, entries: [signal, ...section.entries] };
+}
+
 /** Its product has the parts `objects`, `table` (a sample table) and `signal` (a list of images). */
 export const detect: SectionKind = {
   kind: "detect",
@@ -203,7 +214,8 @@ export const detect: SectionKind = {
   named: "required",
   keys: [...declareDetect().parameters, ...SECTION_KEYS],
   defines: "objects",
-  lower(section, lowering) {
+  lower(written, lowering) {
+    const section = withSignal(written, lowering);
     const operation = lowering.operations.get("detect") as DetectOperation;
     const errors = lowering.problems.errors;
     const values = lowering.read(section, [...operation.parameters, ...SECTION_KEYS]);

@@ -57,6 +57,16 @@ class Rules {
     return category && this.#within(label, () => this.#c.step("has_label", { category, label }));
   }
 
+  /** The cells for which no rule holds. */
+  unassigned(): Value | undefined {
+    const category = this.#category(0);
+    const label = "UNASSIGNED";
+    return category && {
+      type: "population",
+      formula: this.#within(label, () => this.#c.step("has_label", { category, label })),
+    };
+  }
+
   /** Checks every rule, and records the labelling. */
   lower(): void {
     const c = this.#c;
@@ -136,6 +146,13 @@ function declare(section: Section, c: Compilation): () => void {
       const definition = { name: key, kind, type: "population" as const, value };
       if (c.scope.define(definition)) givers.set(definition, all);
     }
+  }
+  if (kind === "types" && section.entries.length > 0) {
+    c.untyped = {
+      name: { text: "UNASSIGNED", span: section.span },
+      kind,
+      value: () => rules.unassigned(),
+    };
   }
   return () => rules.lower();
 }

@@ -54,6 +54,19 @@ export const LAYOUT: ReadonlyMap<string, readonly string[]> = new Map(Object.ent
   "output prm": ["plot_thickness", "with_annotations", "show_figure", "img_basename"],
 }));
 
+/** The section that a key belongs to. */
+export function homeOf(key: string): string | undefined {
+  return [...LAYOUT].find(([, keys]) => keys.includes(key))?.[0];
+}
+
+/** Whether a key names a file to read, write or load code from, or says how; it is not the detector's. */
+export function isAboutFiles(written: string): boolean {
+  const key = written.toLowerCase();
+  const home = homeOf(key);
+  return home !== undefined &&
+    (/^(?:output|signal loading)/.test(home) || /^signal_|_module$/.test(key));
+}
+
 /** Sections whose keys depend on the shape or quality, which a script may have registered. */
 export const OPEN_SECTIONS: readonly string[] = ["object ranges", "quality prm"];
 

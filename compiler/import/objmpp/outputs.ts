@@ -64,7 +64,7 @@ export function addWriters(
   { detector, outputs }: { detector: Section; outputs: Outputs },
 ): void {
   const product = lowering.products.find(({ kind, name }) =>
-    kind === "detect" && name === "objects"
+    kind === "detect" && name === detector.name?.text
   );
   if (!product) return;
   const { objects, signal } = product.parts;

@@ -10,6 +10,7 @@ import { commandLine } from "../../load.ts";
 import {
   equivalentOf,
   headerOf,
+  homeOf,
   LAYOUT,
   manualName,
   OLD_KEYS,
@@ -38,10 +39,6 @@ export interface Configuration {
 /** Whether the sections are those of an Obj.MPP INI file, perhaps followed by a recipe's. */
 export function isObjMpp(sections: Section[]): boolean {
   return sections.map(headerOf).some((header) => header !== "output" && LAYOUT.has(header));
-}
-
-function homeOf(key: string): string | undefined {
-  return [...LAYOUT].find(([, keys]) => keys.includes(key))?.[0];
 }
 
 /** Whether a setting is Obj.MPP's and in its place; if not, says why. */

@@ -1,0 +1,57 @@
+import assert from "node:assert/strict";
+import { encodeTiff } from "../runtime/io/tiff_write.ts";
+import { column, HEAD, problems, runRecipe, STUDY, tiff } from "./study.ts";
+import { scratch } from "./support.ts";
+
+Deno.test("without [samples], a path with {sample} gives a sample for each file", async () => {
+  using folder = scratch(STUDY);
+  const recipe = '[cells]\nobjects = expand(labels("masks/{sample}.tif"), 0)';
+  const samples = async () => column((await runRecipe(folder, recipe)).tables.cells, "sample");
+  assert.deepEqual(await samples(), ["a", "a", "a", "b", "b", "b"]);
+  folder.write("masks/sample.tif", tiff([1, 0]));
+  assert.deepEqual(await samples(), ["sample"]);
+});
+
+Deno.test("a stack of labels alone is known to be 3D", async () => {
+  using folder = scratch({
+    "v.tif": encodeTiff({ shape: [2, 2, 2], data: new Uint16Array(8).fill(1) }),
+  });
+  const recipe = '[cells]\nobjects = labels("v.tif")\n';
+  const { cells } = (await runRecipe(folder, recipe)).tables;
+  assert.deepEqual([column(cells, "area"), cells.has("perimeter")], [[8], false]);
+  assert.match((await problems(folder, `${recipe}[types]\nT = area > 2 px2`))[0], /a volume/);
+});
+
+Deno.test("a label that no row of the table has gets a warning", async () => {
+  using folder = scratch({ "c.csv": "x,y,kind\n1,1,Tumour\n2,2,T\n" });
+  const recipe = '[cells]\ntable = c.csv\n[types]\nA = kind == "T"\nB = kind == "Tumor"';
+  assert.deepEqual(await problems(folder, recipe), [
+    "5: no cell has `Tumor` in the column `kind` => did you mean `Tumour`?",
+  ]);
+});
+
+Deno.test("UNASSIGNED names the cells without a type", async () => {
+  using folder = scratch(STUDY);
+  const { tables } = await runRecipe(
+    folder,
+    `${HEAD}[types]\nT = CD3 > 5\n[measures]\nrest = UNASSIGNED`,
+  );
+  assert.deepEqual(column(tables.cells, "rest"), [0, 1, 0, 1, 0, 1]);
+});
+
+Deno.test("[detect] takes an INI file's keys in one place, and finds the same objects", async () => {
+  const disc = (x: number, y: number) => Math.hypot(x - 12, y - 11) < 5 ? 200 : 10;
+  const side = [...Array(24).keys()];
+  using folder = scratch({ "i.tif": tiff(...side.map((y) => side.map((x) => disc(x, y)))) });
+  const ini = `[mpp]\nn_iterations = 20\nseed = 1\n[object]\nobject_type = circle
+[object ranges]\nradius_rng = (4, 6)\n[quality]\nobject_quality = bright_on_dark_contrast
+min_quality = 50\n[signal]\nsignal_path = i.tif\n[output]\nmarks_output = True`;
+  const joined = `[detect d]\n${ini.replace(/^\[.*\]$/gm, "")}`;
+  const { objects } = (await runRecipe(folder, ini)).tables;
+  assert.equal(column(objects, "x").length, 1);
+  const { tables, files } = await runRecipe(folder, joined, { out: folder.path("out") });
+  assert.deepEqual(tables.d, objects);
+  assert.ok(files.some((name) => name.includes("-marks-")));
+  const implied = `[samples]\nfiles = i.tif\n${joined.replace("signal_path = i.tif", "")}`;
+  assert.deepEqual((await runRecipe(folder, implied)).tables.d, objects);
+});
