@@ -1,10 +1,11 @@
 /** `cellplan check` */
 
-import { print, readArguments } from "./command.ts";
+import { print, readArguments, RUNNING } from "./command.ts";
 import { COMPILING, openPlan } from "./open.ts";
 
 export default async function check(args: string[]): Promise<number> {
-  const { file, plan, errors } = await openPlan(readArguments(args, COMPILING, { foreign: true }));
+  const given = readArguments(args, { ...COMPILING, ...RUNNING }, { foreign: true });
+  const { file, plan, errors } = await openPlan(given);
   if (!plan || errors > 0) return 1;
   const { samples, steps } = plan;
   print(

@@ -32,6 +32,16 @@ export interface Arguments<Known extends Flags> {
 /** Options of other tools that take no value. */
 const BARE = ["legacy"];
 
+/** The options of `run`. `check` and `explain` take them too, so that one word turns a run into either. */
+export const RUNNING = {
+  "out": { type: "string" },
+  "backend": { type: "string" },
+  "workers": { type: "string" },
+  "no-cache": { type: "boolean" },
+  "no-report": { type: "boolean" },
+  "allow-download": { type: "boolean" },
+} as const;
+
 /** Reads a command's words. With `foreign`, options such as `--mpp-seed 1` are passed on. */
 export function readArguments<const Known extends Flags>(
   args: readonly string[],
@@ -45,6 +55,9 @@ export function readArguments<const Known extends Flags>(
     if (name === undefined || Object.hasOwn(flags, name)) {
       own.push(args[at]);
       continue;
+    }
+    if (Object.hasOwn(RUNNING, name)) {
+      throw new UsageError(`\`--${name}\` is an option of \`run\`, not of this command`);
     }
     const near = closest(name, Object.keys(flags));
     if (!open || near) {

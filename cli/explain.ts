@@ -8,7 +8,7 @@ import { inputFiles } from "../runtime/engine/keys.ts";
 import { schedule } from "../runtime/engine/schedule.ts";
 import { permissionsFor } from "../share/permissions.ts";
 import { Reads } from "../share/watch.ts";
-import { print, readArguments } from "./command.ts";
+import { print, readArguments, RUNNING } from "./command.ts";
 import { COMPILING, openPlan, outputFolder } from "./open.ts";
 
 const MOST_LISTED = 20;
@@ -39,7 +39,11 @@ function showStep({ op, args }: Step): string {
   return text.length > 110 ? `${text.slice(0, 109)}…` : text;
 }
 
-function stepTable({ steps }: Plan, needed: readonly number[]): string[] {
+function stepTable(
+  { steps }: Plan,
+  { needed, backend = "auto" }: { needed: readonly number[]; backend?: string },
+): string[] {
+  const kernels = backend === "auto" ? "gpu or cpu" : backend;
   const rows = [
     ["#", "for", "type", "runs", "on", "step"],
     ...needed.map((index) => {
@@ -49,7 +53,7 @@ function stepTable({ steps }: Plan, needed: readonly number[]): string[] {
         section,
         type,
         scope === "study" ? "once" : "per sample",
-        OPERATIONS.get(op)!.gpu ? "gpu or cpu" : "cpu",
+        OPERATIONS.get(op)!.gpu ? kernels : "cpu",
         showStep(steps[index]),
       ];
     }),
@@ -85,12 +89,15 @@ const forShell = (word: string): string =>
   /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
 export default async function explain(args: string[]): Promise<number> {
-  const given = readArguments(args, { ...COMPILING, out: { type: "string" } }, { foreign: true });
+  const given = readArguments(args, { ...COMPILING, ...RUNNING }, { foreign: true });
   const reads = new Reads();
   const { file, plan, errors } = await openPlan(given, reads.watch);
   if (!plan || errors > 0) return 1;
   const out = outputFolder(plan, given.values.out);
-  const writers = [...plan.steps.keys()].filter((step) => plan.steps[step].type === "files");
+  const writers = [...plan.steps.keys()].filter((step) =>
+    plan.steps[step].type === "files" &&
+    !(given.values["no-report"] && OPERATIONS.get(plan.steps[step].op)!.report)
+  );
   const samples = plan.samples.map(({ name, shape, channels, group }) =>
     [
       name,
@@ -100,7 +107,8 @@ export default async function explain(args: string[]): Promise<number> {
     ].filter(Boolean).join(", ")
   );
   part("Samples", samples, MOST_LISTED);
-  part("Steps", stepTable(plan, schedule(plan.steps, { wanted: writers, kept: [] }).needed));
+  const { needed } = schedule(plan.steps, { wanted: writers, kept: [] });
+  part("Steps", stepTable(plan, { needed, backend: given.values.backend }));
   part("Reads", [
     ...new Set([file, ...[...reads.texts.keys(), ...inputFiles(plan)].map(shownPath)]),
   ], MOST_LISTED);

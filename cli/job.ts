@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { gatherParts, runPart } from "../runtime/engine/parts.ts";
 import { readText } from "../runtime/io/text.ts";
 import { parsePlan } from "../runtime/stored_plan.ts";
-import { onlyArgument, readArguments, UsageError } from "./command.ts";
-import { attend, RUNNING, runOptions } from "./running.ts";
+import { onlyArgument, readArguments, RUNNING, UsageError } from "./command.ts";
+import { attend, runOptions } from "./running.ts";
 
 export default async function job(args: string[]): Promise<number> {
   const given = readArguments(args, {

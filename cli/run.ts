@@ -1,9 +1,9 @@
 /** `cellplan run` */
 
 import { run } from "../runtime/engine/run.ts";
-import { readArguments } from "./command.ts";
+import { readArguments, RUNNING } from "./command.ts";
 import { COMPILING, openPlan, outputFolder, settingsOf } from "./open.ts";
-import { attend, RUNNING, runOptions } from "./running.ts";
+import { attend, runOptions } from "./running.ts";
 
 export default async function runCommand(args: string[]): Promise<number> {
   const given = readArguments(args, { ...COMPILING, ...RUNNING }, { foreign: true });

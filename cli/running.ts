@@ -7,17 +7,8 @@ import {
   type RunOptions,
   type RunResult,
 } from "../runtime/engine/options.ts";
-import { type Arguments, environment, print, tell, UsageError } from "./command.ts";
+import { type Arguments, environment, print, type RUNNING, tell, UsageError } from "./command.ts";
 import { ProgressBar } from "./progress.ts";
-
-export const RUNNING = {
-  "out": { type: "string" },
-  "backend": { type: "string" },
-  "workers": { type: "string" },
-  "no-cache": { type: "boolean" },
-  "no-report": { type: "boolean" },
-  "allow-download": { type: "boolean" },
-} as const;
 
 /** The folder of cached results. */
 export function cacheFolder(): string | undefined {

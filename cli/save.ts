@@ -11,6 +11,9 @@ export async function save(
   path: string,
   { text, replaces }: { text: string; replaces?: RegExp },
 ): Promise<void> {
+  if ((await Deno.stat(path).catch(() => undefined))?.isDirectory) {
+    throw new InputError(`${path} is a folder`, "give `-o` the name of a file");
+  }
   const old = await Deno.readTextFile(path).catch(() => "");
   // An untouched file keeps its time, which tells a workflow that nothing changed.
   if (old === text) return;

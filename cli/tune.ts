@@ -4,9 +4,9 @@ import { InputError } from "../runtime/errors.ts";
 import { readText } from "../runtime/io/text.ts";
 import { serve } from "../tune/server.ts";
 import { Tuning } from "../tune/tuning.ts";
-import { onlyArgument, print, readArguments, UsageError } from "./command.ts";
+import { onlyArgument, print, readArguments, RUNNING, UsageError } from "./command.ts";
 import { COMPILING, openPlan, settingsOf } from "./open.ts";
-import { RUNNING, runOptions } from "./running.ts";
+import { runOptions } from "./running.ts";
 
 const FLAGS = {
   ...COMPILING,

@@ -144,6 +144,13 @@ export class Compilation implements Lowering {
     return path;
   }
 
+  /** As `locate`, for a file that each sample reads: there a lone `*` can only mean its name. */
+  locateInput(given: Text): string {
+    const path = this.locate(given);
+    const starred = /^[^*]*\*[^*]*$/.test(path) && !path.includes("{sample}");
+    return starred && !this.host.kindOf(path) ? path.replace("*", "{sample}") : path;
+  }
+
   /** The different texts in a column of the cell table's file, which is read once for it. */
   labelsIn(column: string): Promise<string[]> {
     if (!this.#labels.has(column)) {

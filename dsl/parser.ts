@@ -114,7 +114,17 @@ export function parseRecipe(source: Source, problems: Problems): Section[] {
   parser.input = lexer.tokenize(plain).tokens;
   const sections: Section[] = [];
   let current: Section | undefined;
-  for (const { open, words, close, value, stray } of parser.file()) {
+  const lines = parser.file();
+  // An error for each line of a table or another tool's file would hide the one mistake.
+  if (!lines.some(({ open }) => open) && lines.filter(({ words }) => words).length > 2) {
+    problems.error(
+      top,
+      "this is not a recipe: it has no section",
+      "a recipe starts with a header such as `[samples]`",
+    );
+    return [];
+  }
+  for (const { open, words, close, value, stray } of lines) {
     const tokens = [open, words, close, value, ...stray].filter((token) => token !== undefined);
     if (tokens.length === 0) continue;
     const span = joinSpans(textOf(tokens[0]).span, textOf(tokens.at(-1)!).span);

@@ -1,13 +1,15 @@
 import assert from "node:assert/strict";
 import { encodeTiff } from "../runtime/io/tiff_write.ts";
 import { column, HEAD, problems, runRecipe, STUDY, tiff } from "./study.ts";
-import { scratch } from "./support.ts";
+import { cellplan, scratch } from "./support.ts";
 
 Deno.test("without [samples], a path with {sample} gives a sample for each file", async () => {
   using folder = scratch(STUDY);
   const recipe = '[cells]\nobjects = expand(labels("masks/{sample}.tif"), 0)';
   const samples = async () => column((await runRecipe(folder, recipe)).tables.cells, "sample");
   assert.deepEqual(await samples(), ["a", "a", "a", "b", "b", "b"]);
+  const starred = await runRecipe(folder, recipe.replace("{sample}", "*"));
+  assert.deepEqual(column(starred.tables.cells, "sample"), await samples());
   folder.write("masks/sample.tif", tiff([1, 0]));
   assert.deepEqual(await samples(), ["sample"]);
 });
@@ -54,4 +56,25 @@ min_quality = 50\n[signal]\nsignal_path = i.tif\n[output]\nmarks_output = True`;
   assert.ok(files.some((name) => name.includes("-marks-")));
   const implied = `[samples]\nfiles = i.tif\n${joined.replace("signal_path = i.tif", "")}`;
   assert.deepEqual((await runRecipe(folder, implied)).tables.d, objects);
+});
+
+Deno.test("check finds a flat shape on a stack without reading pixels", async () => {
+  using folder = scratch({ "v.tif": encodeTiff({ shape: [2, 2, 2], data: new Uint16Array(8) }) });
+  const found = await problems(
+    folder,
+    "[samples]\nfiles = v.tif\n[detect d]\nobject_type = circle\nradius_rng = (2, 3)\nobject_quality = bright_on_dark_edge",
+  );
+  assert.match(found.join("\n"), /^4: `circle` is a 2D shape, but sample `v` is a stack.*$/);
+});
+
+Deno.test("a file that is no recipe gets one error, and check takes the options of run", async () => {
+  using folder = scratch({ ...STUDY, "x.recipe": HEAD });
+  assert.match(
+    (await problems(folder, "x,y\n1,2\n3,4\n")).join("\n"),
+    /^1: this is not a recipe.*$/,
+  );
+  const flags = ["--out", "o", "--backend", "cpu", "--no-cache"];
+  assert.equal((await cellplan(["check", "x.recipe", ...flags], folder.path())).code, 0);
+  const { code, stderr } = await cellplan(["compile", "x.recipe", ...flags], folder.path());
+  assert.deepEqual([code, /`--out` is an option of `run`/.test(stderr)], [2, true]);
 });

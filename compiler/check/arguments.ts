@@ -28,7 +28,7 @@ export function findChoice(text: string, { choices }: Parameter): string | undef
 }
 
 function pathArgument(c: Compilation, text: Text, { mayBeAbsent }: Parameter): PathRef {
-  const $path = c.stored(c.locate(text));
+  const $path = c.stored(mayBeAbsent ? c.locate(text) : c.locateInput(text));
   if (!mayBeAbsent && !c.paths.has($path)) c.paths.set($path, c.expand(text).span);
   return { $path };
 }

@@ -36,7 +36,7 @@ export async function samplesOfCellFile(
       ? drafts
       : (names.length > 0 ? names : ["sample"]).map((name) => ({ name, span, files: [] }));
   if (!value) return orElse(drafts.length > 0 ? [] : impliedNames(c, sections));
-  const path = c.locate(value);
+  const path = c.locateInput(value);
   const files = path.includes("{sample}")
     ? matchFiles(c.host, path)
     : [{ path, captures: {} as Record<string, string> }];

@@ -27,13 +27,13 @@ function imagePaths(c: Compilation, sections: readonly Section[]): string[] {
   return sections.flatMap(({ entries }) => entries)
     .filter(({ value }) => IMAGE_READERS.some((name) => value.text.includes(name)))
     .flatMap(({ value }) => filesIn(parseExpression(value, new Problems())))
-    .map((file) => c.locate(file));
+    .map((file) => c.locateInput(file));
 }
 
 /** The names that `{sample}` has in the first path with it, unless `sample` itself is one. */
 export function impliedNames(c: Compilation, sections: readonly Section[]): string[] {
   const maps = sections.filter(({ kind }) => kind.text === "segment")
-    .flatMap((section) => entryOf(section, "prob")?.value ?? []).map((file) => c.locate(file));
+    .flatMap((section) => entryOf(section, "prob")?.value ?? []).map((file) => c.locateInput(file));
   const pattern = [...maps, ...imagePaths(c, sections)].find((path) => path.includes("{sample}"));
   if (pattern === undefined || c.host.kindOf(filled(pattern, "sample"))) return [];
   return [...new Set(matchFiles(c.host, pattern).map(({ captures }) => captures.sample))];

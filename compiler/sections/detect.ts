@@ -4,6 +4,7 @@ import type { Lowering, SectionKind } from "../lowering.ts";
 import { declareDetect, type DetectOperation } from "../operations/mpp.ts";
 import type { MarkDeclaration, ShapeDeclaration } from "../operations/mpp_shapes.ts";
 import type { Parameter } from "../plan/operation.ts";
+import { findChannel } from "../plan/sample.ts";
 import type { Arg } from "../plan/schema.ts";
 
 /** Keys that the section takes and the step does not. */
@@ -114,6 +115,20 @@ function checkDimensions(reading: Reading, shape: ShapeDeclaration): void {
       given(reading, "object_type")!.value.span,
       `\`${name}\` is a 3D shape, but the images are 2D`,
       `choose from ${listNames(fitting.map(({ name }) => name))}`,
+    );
+  }
+  const signal = given(reading, "signal")?.value;
+  const bare = signal && reading.lowering.items(signal)
+    .every(({ text }) => samples.some((sample) => findChannel(sample, text) >= 0));
+  const stack = samples.find(({ shape }) => shape && shape.length > dimensions);
+  if (bare && stack) {
+    const fitting = operation.shapes.filter((shape) => shape.dimensions > dimensions);
+    problems.error(
+      given(reading, "object_type")!.value.span,
+      `\`${name}\` is a 2D shape, but sample \`${stack.name}\` is a stack`,
+      `choose ${
+        listNames(fitting.map(({ name }) => name))
+      }, or flatten the signal with \`project\``,
     );
   }
   const box = values?.center_rng as Arg[] | undefined;
