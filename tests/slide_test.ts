@@ -12,6 +12,7 @@ import { percentiles } from "../runtime/image/percentile.ts";
 import { readImage } from "../runtime/io/open.ts";
 import { encodeTiff, tiffChunks } from "../runtime/io/tiff_write.ts";
 import { directCompute } from "../runtime/engine/compute.ts";
+import { randomBits } from "../runtime/random.ts";
 import { paintRegion } from "../runtime/slide/reader.ts";
 import { slidePercentiles } from "../runtime/slide/statistics.ts";
 import { stitch } from "../runtime/slide/stitch.ts";
@@ -338,4 +339,24 @@ Deno.test("a huge input is hashed aside, and a change to it is noticed", async (
   Deno.utimeSync(path, 1, 1);
   const third = await folder.run(text, "out", options);
   assert.deepEqual([first, second, third].map(cached), [false, true, false]);
+});
+
+Deno.test("an empty slide, one that lacks a channel and a small image share a study", async () => {
+  using folder = scratch();
+  const noise = (size: number) => new Uint16Array(size).map((_, at) => randomBits(1, at) % 50);
+  const flat = new Uint16Array(150 * 140).fill(7);
+  folder.write("raw/empty-DNA.tif", encodeTiff({ shape: [150, 140], data: flat }));
+  folder.write("raw/small-DNA.tif", encodeTiff({ shape: [20, 30], data: noise(600) }));
+  for (const channel of ["DNA", "CD3"]) {
+    folder.write(`raw/full-${channel}.tif`, encodeTiff({ shape: [150, 140], data: noise(21000) }));
+  }
+  folder.write("raw/half-DNA.tif", encodeTiff({ shape: [150, 140], data: noise(21000) }));
+  const text = `[samples]\nfiles = raw/{sample}-{channel}.tif\n${DETECT}vmap = DNA > 99\n` +
+    "[cells]\nobjects = expand(components(DNA > percentile(DNA, 97)), 1)\nshape = area";
+  const [whole, tiled] = [
+    await runRecipe(folder, text, { out: folder.path("whole") }),
+    await runRecipe(folder, text, { out: folder.path("tiled"), ...TILED, slidePixels: 1000 }),
+  ];
+  assert.deepEqual(tiled.tables, whole.tables);
+  assert.deepEqual([...new Set(column(tiled.tables.cells, "sample"))], ["full", "half", "small"]);
 });
