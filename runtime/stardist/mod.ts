@@ -16,4 +16,3 @@ export { goldenSpiralRays, polygonRays, type Rays, raysFromRecord } from "./rays
 export { drawStars, suppress, type SuppressionOptions } from "./suppress.ts";
 export { mapsFromLabels, objectProbabilities, starDistances, type StarOptions } from "./targets.ts";
 export { type Labelled, optimizeThresholds, type ThresholdSearch } from "./thresholds.ts";
-export type { Block, Port, Stage, StageShape } from "./tiling.ts";

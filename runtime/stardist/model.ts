@@ -26,7 +26,11 @@ export interface Model extends Disposable {
   readonly reach: number[];
   /** A part of an image gives the outputs of the whole only if it starts at multiples of these. */
   readonly multiple: number[];
-  /** The network, in parts that are tiled apart. */
+  /**
+   * The network, in parts that are tiled apart.
+   *
+   * @internal
+   */
   readonly stages: readonly Stage[];
 }
 

@@ -4,7 +4,6 @@
  * so Clipper is asked only when the area is close to the threshold.
  */
 
-// deno-lint-ignore no-import-prefix
 import Clipper from "clipper-lib";
 import { type Candidates, perAxis, SHORTEST } from "./candidates.ts";
 import { greater, lesser } from "./integers.ts";
