@@ -57,7 +57,11 @@ export const TOKENS = [
   Other,
 ];
 
-const lexer = new Lexer(TOKENS, { positionTracking: "onlyOffset", safeMode: true });
+const lexer = new Lexer(TOKENS, {
+  positionTracking: "onlyOffset",
+  safeMode: true,
+  skipValidations: true,
+});
 
 /** The tokens of a text; every character is in one or is a space. */
 export function tokenize(text: string): IToken[] {

@@ -21,7 +21,7 @@ class ExpressionParser extends EmbeddedActionsParser {
   depth = 0;
 
   constructor() {
-    super(T.TOKENS, { maxLookahead: 2, skipValidations: true });
+    super(T.TOKENS, { maxLookahead: 1, skipValidations: true });
     this.performSelfAnalysis();
   }
 

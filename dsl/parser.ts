@@ -67,7 +67,11 @@ class FileParser extends EmbeddedActionsParser {
   });
 }
 
-const lexer = new Lexer(TOKENS, { positionTracking: "onlyOffset", safeMode: true });
+const lexer = new Lexer(TOKENS, {
+  positionTracking: "onlyOffset",
+  safeMode: true,
+  skipValidations: true,
+});
 const parser = new FileParser();
 
 function unquoted({ text, span }: Text): Text {
