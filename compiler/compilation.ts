@@ -21,6 +21,7 @@ export interface CellFile {
   path: string;
   columns: string[];
   sampleColumn?: string;
+  idColumn?: string;
 }
 
 /** The cells of `[cells]`, with what that section measures anyway. */

@@ -78,3 +78,26 @@ Deno.test("a file that is no recipe gets one error, and check takes the options 
   const { code, stderr } = await cellplan(["compile", "x.recipe", ...flags], folder.path());
   assert.deepEqual([code, /`--out` is an option of `run`/.test(stderr)], [2, true]);
 });
+
+Deno.test("a column `label` or `cell_id` gives the ids only if it holds ids", async () => {
+  const cases = [
+    ["label", "7", "9", [7, 9]],
+    ["label", "T", "B", [1, 2]],
+    ["label", "3", "3", [1, 2]],
+    ["cell_id", "aab-1", "aac-1", [1, 2]],
+  ] as const;
+  for (const [name, first, second, ids] of cases) {
+    using folder = scratch({ "c.csv": `x,y,${name}\n1,1,${first}\n2,2,${second}\n` });
+    const { cells } = (await runRecipe(folder, "[cells]\ntable = c.csv")).tables;
+    assert.deepEqual([column(cells, "id"), cells.has(name)], [ids, ids[0] === 1]);
+  }
+});
+
+Deno.test("objects in a flattened stack have areas", async () => {
+  using folder = scratch({
+    "v.tif": encodeTiff({ shape: [2, 2, 2], data: new Uint16Array(8).fill(1) }),
+  });
+  const recipe = `[samples]\nfiles = v.tif\n[images]\np = project(image)
+[cells]\nobjects = keep(components(p > 0), area > 3 px2)\nchannels = p`;
+  assert.deepEqual(column((await runRecipe(folder, recipe)).tables.cells, "area"), [4]);
+});

@@ -7,6 +7,7 @@ import type { Span } from "../../dsl/source.ts";
 import { closest, didYouMean, listNames } from "../../dsl/suggest.ts";
 import type { Expression, Text } from "../../dsl/syntax.ts";
 import type { Compilation } from "../compilation.ts";
+import { STATISTICS } from "../operations/cells.ts";
 import { findChannel } from "../plan/sample.ts";
 import type { Definition } from "../scope.ts";
 import { CELL_NAMES, cellMeasure, fileColumn, meanOf } from "./cell_names.ts";
@@ -179,7 +180,13 @@ function definedValue(
 ): Term | undefined {
   const { span, place } = at;
   const name = definition.name.text;
-  if (definition.text) return parameterValue(c, definition, place);
+  if (definition.text) {
+    if (place.cells && (CELL_NAMES.includes(name) || c.cellFile?.columns.includes(name))) {
+      const message = `\`${name}\` here is the parameter, not each cell's own \`${name}\``;
+      c.problems.warning(span, message, `rename the parameter, as \`${name}_min\``);
+    }
+    return parameterValue(c, definition, place);
+  }
   if (!definition.value) {
     const message =
       `\`${name}\` is the result of \`[${definition.kind}]\`, which an expression cannot use`;
@@ -226,7 +233,10 @@ export function checkName(
   const constant = CONSTANTS.get(name);
   if (constant || c.blind) return constant;
   const metal = c.metals.get(name);
-  const hint = metal !== undefined
+  const [, image, statistic] = /^(.+)_([a-z]+)$/.exec(name) ?? [];
+  const hint = place.cells && STATISTICS.some((each) => each === statistic) && isChannel(c, image)
+    ? `write \`${statistic}(${quoteName(image)})\``
+    : metal !== undefined
     ? `that metal's channel is \`${metal}\``
     : CELL_NAMES.includes(name)
     ? "it is a measure of each cell, but this is about pixels"

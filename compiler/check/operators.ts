@@ -67,16 +67,20 @@ function asNumber(c: Compilation, { term, span }: Operand): Value | undefined {
     ? `\`mask(${quoteSpan(span)})\` gives their pixels`
     : term.type === "text"
     ? "a name takes backticks, not quotes"
+    : c.scope.definitions.get(quoteSpan(span))?.kind === "clusters"
+    ? `\`cluster(${quoteSpan(span)}, 0)\` gives the cells of its cluster 0`
     : term.type === "list"
     ? "if that is one number with a decimal comma, write it with a point"
     : "arithmetic works on numbers, images and measures";
   return c.problems.error(span, `a number is needed here, not ${describe(term.type)}`, hint);
 }
 
-/** `area` counts voxels in 3D, so where the samples' shape is unknown it may be either. */
+/** `area` counts voxels in 3D, so it may be either where the shape is unknown or a stack is flattened. */
 function unitsAgree(c: Compilation, a: Unit, b: Unit): boolean {
-  return a === b ||
-    c.samples.some(({ shape }) => !shape) && (a === 2 && b === 3 || a === 3 && b === 2);
+  if (a === b) return true;
+  const either = c.samples.some(({ shape }) => !shape) ||
+    c.graph.steps.some(({ op }) => op === "project");
+  return either && (a === 2 && b === 3 || a === 3 && b === 2);
 }
 
 /** Applies an operator of `OPERATORS` to checked operands. */

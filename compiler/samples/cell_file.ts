@@ -6,6 +6,7 @@ import { entryOf } from "../check/keys.ts";
 import type { Compilation } from "../compilation.ts";
 import { attempt, missingFileHint, shownPath } from "../inputs.ts";
 import { CELL_COLUMNS } from "../operations/core.ts";
+import type { Sheet } from "../plan/files.ts";
 import type { Draft } from "./draft.ts";
 import { matchFiles } from "./glob.ts";
 import { impliedNames } from "./implied.ts";
@@ -19,6 +20,21 @@ export function findColumn(
   return CELL_COLUMNS[role]
     .map((name) => columns.find((column) => headerKey(column) === headerKey(name)))
     .find((column) => column !== undefined);
+}
+
+/** The column of ids. One named `label` or `cell_id` may hold classes or codes, and is then a plain column. */
+function idColumnOf({ header, rows }: Sheet, sampleColumn?: string): string | undefined {
+  const columns = header.map(({ text }) => text);
+  const owner = columns.indexOf(sampleColumn!);
+  return findColumn(
+    columns.filter((column, at) => {
+      if (headerKey(column) === "id") return true;
+      const ids = rows.map((row) => `${row[owner]?.text} ${row[at]?.text}`);
+      const numbers = rows.every((row) => Number.isFinite(Number(row[at]?.text.replace(",", "."))));
+      return numbers && (headerKey(column) !== "label" || new Set(ids).size === ids.length);
+    }),
+    "id",
+  );
 }
 
 /**
@@ -55,11 +71,12 @@ export async function samplesOfCellFile(
   }
   const columns = sheet.header.map(({ text }) => text);
   const sampleColumn = findColumn(columns, "sample");
+  const idColumn = idColumnOf(sheet, sampleColumn);
   if (first !== path) {
-    c.cellFile = { path, columns };
+    c.cellFile = { path, columns, idColumn };
     return orElse(files.map(({ captures }) => captures.sample));
   }
-  c.cellFile = { path, columns, sampleColumn };
+  c.cellFile = { path, columns, sampleColumn, idColumn };
   if (sampleColumn === undefined) {
     if (drafts.length > 1) {
       const hint = "add a `sample` column, or put `{sample}` in the path";

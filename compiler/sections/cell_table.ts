@@ -45,8 +45,12 @@ export function addCellTable(c: Compilation, measured: MeasuredCells): void {
       c.step("column", { table, column }),
     ])
   );
-  const roles = ["sample", "id", "x", "y", "z"] as const;
-  const omit = roles.flatMap((role) => findColumn(c.cellFile?.columns ?? [], role) ?? []);
+  const roles = ["sample", "x", "y", "z"] as const;
+  const omit = [
+    c.cellFile?.idColumn,
+    ...roles.map((role) => findColumn(c.cellFile?.columns ?? [], role)),
+  ]
+    .filter((column) => column !== undefined);
   const parts = [...rows ? [rows] : [], ...shapes ? [shapes] : [], ...measures, ...own];
   const table = c.step("cell_table", { cells, parts, omit });
   c.table("cells", table);

@@ -79,9 +79,9 @@ function fromFile(
   file: Arg,
 ): Pick<MeasuredCells, "cells" | "rows"> | undefined {
   if (!c.cellFile) return undefined;
-  const { columns: all, sampleColumn } = c.cellFile;
+  const { columns: all, sampleColumn, idColumn } = c.cellFile;
   const columns = Object.fromEntries((["id", "x", "y", "z"] as const).flatMap((role) => {
-    const column = findColumn(all, role);
+    const column = role === "id" ? idColumn : findColumn(all, role);
     return column === undefined ? [] : [[role, column]];
   }));
   if (!columns.x || !columns.y) {
