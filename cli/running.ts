@@ -11,7 +11,7 @@ import { type Arguments, environment, print, type RUNNING, tell, UsageError } fr
 import { ProgressBar } from "./progress.ts";
 
 /** The folder of cached results. */
-export function cacheFolder(): string | undefined {
+function cacheFolder(): string | undefined {
   const home = environment("HOME");
   const caches = environment("XDG_CACHE_HOME") ?? environment("LOCALAPPDATA") ??
     (home && join(home, Deno.build.os === "darwin" ? "Library/Caches" : ".cache"));

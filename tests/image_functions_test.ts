@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { compile, type Image, run, type SampleData } from "../mod.ts";
-import { grid } from "../runtime/image/testing.ts";
+import { grid } from "../runtime/image/_testing.ts";
 import { encodeLabelTiff } from "../runtime/io/tiff_write.ts";
 import { scratch } from "./support.ts";
 

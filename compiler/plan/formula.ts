@@ -35,7 +35,8 @@ function unary(apply: Operator["apply"], help: string): Operator {
   return { apply, arity: [1, 1], help };
 }
 
-function roundHalfEven(x: number): number {
+/** The nearest whole number; a half goes to the even one. */
+export function roundHalfEven(x: number): number {
   const rounded = Math.round(x);
   return rounded - x === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
 }

@@ -1,5 +1,6 @@
 /** Pixel arithmetic on intensities from 0 to 1, rounded after every operation. */
 
+import { roundHalfEven } from "../../compiler/plan/formula.ts";
 import { InputError } from "../errors.ts";
 import type { Image, Mask } from "../values.ts";
 import {
@@ -9,7 +10,6 @@ import {
   type Plane,
   planeOf,
   rounderOf,
-  roundHalfEven,
   valuesWithin,
 } from "./floats.ts";
 

@@ -1,6 +1,6 @@
 /** The groups of features of objects, and tables made from them. */
 
-import type { FeatureGroup } from "../../compiler/operations/cellprofiler.ts";
+import type { FeatureGroup } from "../../compiler/operations/cellprofiler_features.ts";
 import { InputError } from "../errors.ts";
 import type { Image, Labels, Mask, Table } from "../values.ts";
 import { checkPlanes, mean, middle, planeOf, variance } from "./floats.ts";

@@ -43,12 +43,6 @@ export function rounderOf(values: Floats): (value: number) => number {
   return values instanceof Float32Array ? Math.fround : Number;
 }
 
-/** The nearest whole number; a half goes to the even one. */
-export function roundHalfEven(value: number): number {
-  const rounded = Math.round(value);
-  return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
-}
-
 /** The values under a mask, in order; without one, the array itself. */
 export function valuesWithin(values: Floats, within?: Mask): Floats {
   if (!within) return values;

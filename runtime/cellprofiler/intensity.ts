@@ -1,6 +1,9 @@
 /** The intensity of an image in each object. Row `k` of every column is label `k + 1`. */
 
-import { INTENSITY_FEATURES, PEAK_FEATURES } from "../../compiler/operations/cellprofiler.ts";
+import {
+  INTENSITY_FEATURES,
+  PEAK_FEATURES,
+} from "../../compiler/operations/cellprofiler_features.ts";
 import { runsByObject, runsOf } from "../cells/runs.ts";
 import type { Labels, Mask } from "../values.ts";
 import { type Floats, floatsLike, type Plane, quickOrder } from "./floats.ts";

@@ -1,5 +1,6 @@
 /** Ways to choose one threshold for a set of pixel values. */
 
+import { roundHalfEven } from "../../compiler/plan/formula.ts";
 import {
   extremes,
   type Floats,
@@ -7,7 +8,6 @@ import {
   mean,
   middle,
   rounderOf,
-  roundHalfEven,
   sorted,
   variance,
 } from "./floats.ts";

@@ -1,6 +1,6 @@
 /** The moments of one object's pixels. */
 
-import { ZERNIKE_ORDERS } from "../../compiler/operations/cellprofiler.ts";
+import { ZERNIKE_ORDERS } from "../../compiler/operations/cellprofiler_features.ts";
 import type { Circle, Point } from "./hull.ts";
 
 /** Σ yᵖ xᑫ about `origin`, at index 4p + q, for p and q up to 3. */

@@ -1,6 +1,9 @@
 /** The size, shape and place of each object. Row `k` of every column is label `k + 1`. */
 
-import { MOMENT_FEATURES, ZERNIKE_FEATURES } from "../../compiler/operations/cellprofiler.ts";
+import {
+  MOMENT_FEATURES,
+  ZERNIKE_FEATURES,
+} from "../../compiler/operations/cellprofiler_features.ts";
 import { locateCells, measureShapes } from "../cells/measure.ts";
 import { Region } from "../cells/region.ts";
 import { parentsOf } from "../cells/relate.ts";

@@ -1,4 +1,7 @@
-import { FEATURE_GROUPS, type FeatureGroup } from "../../compiler/operations/cellprofiler.ts";
+import {
+  FEATURE_GROUPS,
+  type FeatureGroup,
+} from "../../compiler/operations/cellprofiler_features.ts";
 import { runsOf } from "../cells/runs.ts";
 import type { Implementations, PerSample, StudyContext } from "../engine/step.ts";
 import { InputError } from "../errors.ts";

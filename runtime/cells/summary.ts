@@ -1,7 +1,7 @@
 /** The sum, the least and the greatest pixel of each object, which every measurement needs. */
 
 import type { Pixels } from "../values.ts";
-import { loadKernels } from "./kernels.ts";
+import { loadKernels } from "../wasm.ts";
 import { lowerBound, type Runs } from "./runs.ts";
 import { WASM } from "./summary_wasm.ts";
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { grid, RUNS } from "../image/testing.ts";
+import { grid, RUNS } from "../image/_testing.ts";
 import type { Labels } from "../values.ts";
 import { heaviestMatching } from "./assignment.ts";
 import { type Matching, matching, poolMatchings } from "./matching.ts";

@@ -1,7 +1,8 @@
 /** AnnData's HDF5 layout. */
 
+import { categoryOf } from "../tables.ts";
 import * as hdf5 from "h5wasm";
-import { type Category, type Column, type Pixels, rowCount, type Table } from "../values.ts";
+import { type Column, type Pixels, rowCount, type Table } from "../values.ts";
 
 /** The parts of an AnnData object. The tables have a row for each observation. */
 export interface AnnData {
@@ -34,12 +35,6 @@ function addMatrix(group: hdf5.Group, name: string, table: Table, rows: number):
     for (let row = 0; row < rows; row++) data[row * table.size + at] = (column as Pixels)[row];
   });
   tagged(group.create_dataset({ name, data, shape: [rows, table.size] }), "array");
-}
-
-function categoryOf(texts: readonly string[]): Category {
-  const levels = [...new Set(texts)].filter(Boolean);
-  const codes = new Map(levels.map((level, code) => [level, code]));
-  return { levels, codes: Int32Array.from(texts, (text) => codes.get(text) ?? -1) };
 }
 
 function addColumn(frame: hdf5.Group, name: string, column: Column): void {

@@ -7,7 +7,7 @@ import { median, removeHotPixels } from "./median.ts";
 import { dilate, dilateMask, erode, erodeMask, topHat } from "./morphology.ts";
 import { percentiles, rescale } from "./percentile.ts";
 import { project } from "./project.ts";
-import { grid, images, placeOf, RUNS, seenFrom } from "./testing.ts";
+import { grid, images, placeOf, RUNS, seenFrom } from "./_testing.ts";
 import { FROM_HISTOGRAM, threshold } from "./threshold.ts";
 
 const WHOLE = new Uint16Array(4000)

@@ -11,7 +11,7 @@ import {
 import { distanceTransform } from "./distance.ts";
 import { expand, fillLabelHoles, keepLabels, shrink, subtract } from "./labels.ts";
 import { overlay } from "./overlay.ts";
-import { grid, images, RUNS, seenFrom } from "./testing.ts";
+import { grid, images, RUNS, seenFrom } from "./_testing.ts";
 import { peaks, splitMask, watershed } from "./watershed.ts";
 
 const SPARSE = fc.nat(24).map((value) => value > 4 ? 0 : value);

@@ -1,5 +1,6 @@
 /** The gradient qualities: how well the signal's slope lines up with the outline's normals. */
 
+import { roundHalfEven } from "../../compiler/plan/formula.ts";
 import { extentOf } from "../values.ts";
 import type { Geometry } from "./geometry.ts";
 import type { Outline } from "./outline.ts";
@@ -68,10 +69,6 @@ function hasHole({ count, z, y, x }: Outline, fits: Float64Array, reach: number)
     }
   }
   return false;
-}
-
-function roundHalfEven(value: number): number {
-  return value % 1 === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
 }
 
 class GradientScorer implements Scorer {

@@ -1,5 +1,6 @@
 /** The pixels of an object, as spans along the image's last axis. */
 
+import { greater, lesser } from "../integers.ts";
 /** Beyond any coordinate, yet a small integer even when doubled. */
 export const FAR = 1 << 28;
 
@@ -100,18 +101,6 @@ export function sharedPixels(a: Region, b: Region, frame: Frame): number {
 /** The number of a region's pixels that are valid. */
 export function validPixels(region: Region, frame: Frame): number {
   return frame.validBefore === undefined ? region.area : sharedPixels(region, region, frame);
-}
-
-/** The lesser of two small integers, without a branch: the ends of spans are unpredictable. */
-export function lesser(a: number, b: number): number {
-  const excess = a - b | 0;
-  return b + (excess & excess >> 31) | 0;
-}
-
-/** The greater of two small integers, without a branch. */
-export function greater(a: number, b: number): number {
-  const excess = a - b | 0;
-  return a - (excess & excess >> 31) | 0;
 }
 
 /** A region painted into a box with a margin, for the cases that spans cannot serve. */

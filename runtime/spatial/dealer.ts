@@ -4,7 +4,7 @@
  * nearest partner in rising order, and the median is the halfway one.
  */
 
-import { loadKernels } from "../cells/kernels.ts";
+import { loadKernels } from "../wasm.ts";
 import { randomBits } from "../random.ts";
 import { WASM } from "./dealer_wasm.ts";
 

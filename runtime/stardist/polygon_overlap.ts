@@ -6,7 +6,7 @@
 
 import Clipper from "clipper-lib";
 import { type Candidates, perAxis, SHORTEST } from "./candidates.ts";
-import { greater, lesser } from "./integers.ts";
+import { greater, lesser } from "../integers.ts";
 import type { Outline, Overlaps } from "./overlap.ts";
 import { LONGEST } from "./stencil.ts";
 

@@ -6,7 +6,7 @@
 
 import { extentOf } from "../values.ts";
 import { type Candidates, perAxis, SHORTEST } from "./candidates.ts";
-import { greater, lesser } from "./integers.ts";
+import { greater, lesser } from "../integers.ts";
 import { convexHull, planesOf, volumeWithin } from "./convex.ts";
 import type { Outline, Overlaps } from "./overlap.ts";
 import { type Bits, type Box, gridFrame, LONGEST, rowStart, Stencil } from "./stencil.ts";

@@ -3,7 +3,7 @@
 import type { Task } from "../engine/threads.ts";
 import { extentOf } from "../values.ts";
 import { type Candidates, perAxis } from "./candidates.ts";
-import { greater, lesser } from "./integers.ts";
+import { greater, lesser } from "../integers.ts";
 import type { Outline, Overlaps } from "./overlap.ts";
 import { PolygonOverlaps } from "./polygon_overlap.ts";
 import { PolyhedronOverlaps } from "./polyhedron_overlap.ts";

@@ -1,7 +1,7 @@
 /** Stars as bits: 32 pixels of a row in a word, at the cost of a star's outline or surface. */
 
 import { type Candidates, perAxis, SHORTEST } from "./candidates.ts";
-import { nonzero } from "./integers.ts";
+import { nonzero } from "../integers.ts";
 import { WASM } from "./stencil_wasm.ts";
 
 /** First plane, row and column, then the three just past the end. */

@@ -2,7 +2,7 @@
 
 import type { Span } from "../../../dsl/source.ts";
 import type { Text } from "../../../dsl/syntax.ts";
-import { FEATURE_GROUPS, type FeatureGroup } from "../../operations/cellprofiler.ts";
+import { FEATURE_GROUPS, type FeatureGroup } from "../../operations/cellprofiler_features.ts";
 import { call, type Draft, type Feature, type ObjectSet } from "./draft.ts";
 import type { Settings } from "./settings.ts";
 

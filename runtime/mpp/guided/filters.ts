@@ -1,6 +1,6 @@
 /** Passes an image through `filters.wat` a few lines at a time, so that its memory stays small. */
 
-import { loadKernels } from "../../cells/kernels.ts";
+import { loadKernels } from "../../wasm.ts";
 import { sharedArray } from "../../engine/threads.ts";
 import { extentOf, type Image } from "../../values.ts";
 import { WASM } from "./filters_wasm.ts";
