@@ -134,3 +134,9 @@ Deno.test("equal steps are merged and constants folded", async () => {
     $step: steps.indexOf(smooth[0]),
   }, 7]);
 });
+
+Deno.test("a column of the input table that the recipe replaces is kept", async () => {
+  using folder = scratch({ "t.csv": "x,y,type\n0,0,old\n" });
+  const { cells } = (await runRecipe(folder, "[cells]\ntable = t.csv\n[types]\nNew = all")).tables;
+  assert.deepEqual([column(cells, "type"), column(cells, "type_input")], [["New"], ["old"]]);
+});

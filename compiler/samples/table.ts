@@ -1,6 +1,6 @@
 /** Samples from a sample sheet, and their groups from a group sheet. */
 
-import { dirname, resolve } from "node:path";
+import { dirname, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { didYouMean, listNames } from "../../dsl/suggest.ts";
 import type { Text } from "../../dsl/syntax.ts";
@@ -43,6 +43,14 @@ function locate(
   const tries = [path, path.replaceAll("\\", "/")].flatMap((each) =>
     folders.map((folder) => resolve(folder, each))
   );
+  // Tools such as SIMPLI write paths that lead from higher up, through the sheet's own folder.
+  const home = resolve(dirname(span.source.path)).split(sep);
+  const steps = path.split(/[\\/]/);
+  for (let depth = 1; depth < Math.min(steps.length, home.length); depth++) {
+    if (`${home.slice(-depth)}` === `${steps.slice(0, depth)}`) {
+      tries.push([...home, ...steps.slice(depth)].join(sep));
+    }
+  }
   return tries.find((each) => c.host.kindOf(each)) ?? tries[0];
 }
 
@@ -55,9 +63,7 @@ export async function draftsFromTable(
   const path = c.locate(value);
   const sheet = await readRows(c, { path, span: value.span }, SAMPLE_COLUMNS);
   if (!sheet?.require("sample", "file")) return [];
-  // Tools such as SIMPLI write sheets whose paths start from the top of their output.
   const folders = folder ? [c.locate(folder), dirname(path)] : [dirname(path), c.base];
-  for (let above = dirname(path), up = 0; up < 4; up++) folders.push(above = dirname(above));
   const drafts = new Map<string, Draft>();
   for (
     const { sample, file, label, frame, acquisition, group, color, pixelSize, panel } of sheet.rows

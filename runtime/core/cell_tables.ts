@@ -139,7 +139,7 @@ export function objectColumn(
   return Float64Array.from(cells.id, (id) => byLabel[id] ?? NaN);
 }
 
-/** A later column replaces an earlier one of its name. */
+/** A column of the input table that a later one replaces is kept as `NAME_input`. */
 export function cellTable(
   { cells, parts, omit }: { cells: Cells; parts: (Table | [string, Column])[]; omit: string[] },
 ): Table {
@@ -157,6 +157,7 @@ export function cellTable(
           "a script's function must give one for each cell",
         );
       }
+      if (table.has(name)) table.set(`${name}_input`, table.get(name)!);
       table.set(name, column);
     }
   }
