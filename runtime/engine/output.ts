@@ -37,6 +37,17 @@ export function writeFault(path: string, error: unknown): unknown {
   return new InputError(`cannot write ${path}: ${message.replace(/ \(os error.*/s, "")}`, hint);
 }
 
+/** A new empty file. Whatever had its name is removed, not opened, since that might be a link. */
+function createAnew(path: string): Deno.FsFile {
+  try {
+    return Deno.openSync(path, { write: true, createNew: true });
+  } catch (error) {
+    if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
+    Deno.removeSync(path);
+    return Deno.openSync(path, { write: true, createNew: true });
+  }
+}
+
 /** Writes a file under another name, then renames it. Cancelling removes what was written. */
 export async function writeWhole(
   path: string,
@@ -54,9 +65,8 @@ export async function writeWhole(
   signal?.addEventListener("abort", discard);
   try {
     Deno.mkdirSync(dirname(path), { recursive: true });
-    discard();
     {
-      using file = Deno.openSync(partial, { write: true, createNew: true });
+      using file = createAnew(partial);
       for await (
         const piece of typeof content === "string" || content instanceof Uint8Array
           ? [content]

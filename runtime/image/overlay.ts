@@ -10,14 +10,21 @@ import { shrinkImage, stepFor } from "./shrink.ts";
 /** Of an overlay, in pixels. */
 export const LONGEST_SIDE = 4096;
 
+function countLabelled(labels: Uint32Array): number {
+  let count = 0;
+  for (let at = 0; at < labels.length; at++) count += +(labels[at] !== 0);
+  return count;
+}
+
 /** The index of the plane with the most object pixels; of those, the nearest to the middle. */
 export function fullestPlane({ shape, data }: Labels): number {
   const [planes, rows, columns] = extentOf(shape);
   let best = 0;
   for (let plane = 0, most = -Infinity; planes > 1 && plane < planes; plane++) {
-    let score = -Math.abs(plane - planes / 2) / planes;
-    const end = (plane + 1) * rows * columns;
-    for (let at = plane * rows * columns; at < end; at++) if (data[at] !== 0) score++;
+    const filled = countLabelled(
+      data.subarray(plane * rows * columns, (plane + 1) * rows * columns),
+    );
+    const score = filled - Math.abs(plane - planes / 2) / planes;
     if (score > most) [best, most] = [plane, score];
   }
   return best;

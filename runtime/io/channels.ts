@@ -1,10 +1,11 @@
 /** Presents a stored array of any axes as channels and time points of one 2D or 3D shape. */
 
+import { Buffer } from "node:buffer";
 import type { ImageHeader } from "../../compiler/plan/files.ts";
 import type { PixelSize } from "../../compiler/plan/schema.ts";
 import { InputError } from "../errors.ts";
 import { type Image, type Pixels, type Region, sizeOf } from "../values.ts";
-import { damaged, unreadable } from "./bytes.ts";
+import { bytesOf, damaged, unreadable } from "./bytes.ts";
 import { ARRAYS } from "./dtype.ts";
 import type { ImageFile, Selection } from "./image_file.ts";
 import { checkLimit } from "./limits.ts";
@@ -51,6 +52,11 @@ function rolesOf({ axes, roles = axes, shape }: StoredArray, planesAreChannels: 
 /** ITU-R 601 luma. Integers round half to even, as NumPy does. */
 function luma([red, green, blue]: Pixels[], gray: Pixels): Pixels {
   const whole = !(gray instanceof Float32Array || gray instanceof Float64Array);
+  const same = (other: Pixels) => Buffer.compare(bytesOf(red), bytesOf(other)) === 0;
+  if (whole && same(green) && same(blue)) {
+    gray.set(red);
+    return gray;
+  }
   for (let at = 0; at < gray.length; at++) {
     const value = 0.299 * red[at] + 0.587 * green[at] + 0.114 * blue[at];
     const up = Math.floor(value + 0.5);

@@ -30,6 +30,13 @@ function chunk(type: string, content: Uint8Array): Uint8Array {
   return bytes;
 }
 
+/** Fills a stored row with the difference of the first two rows of `pixels`. */
+function filterUp(row: Uint8Array, pixels: Uint8Array): void {
+  const stride = row.length - 1;
+  row[0] = FILTER_UP;
+  for (let at = 0; at < stride; at++) row[at + 1] = pixels[at + stride] - pixels[at];
+}
+
 /** A PNG file. `level` is deflate's, from 0 to 9. */
 export function encodePng(picture: Picture, { level = 3 }: { level?: number } = {}): Uint8Array {
   const { width, height, data, palette, channels = data.length / (width * height) } = picture;
@@ -39,14 +46,9 @@ export function encodePng(picture: Picture, { level = 3 }: { level?: number } = 
   const stride = width * channels * depth;
   const rows = new Uint8Array((stride + 1) * height);
   for (let y = 0; y < height; y++) {
-    let [from, to] = [y * stride, y * (stride + 1)];
-    const end = from + stride;
-    if (palette || y === 0) rows.set(bytes.subarray(from, end), to + 1);
-    else {
-      for (rows[to++] = FILTER_UP; from < end; from++) {
-        rows[to++] = bytes[from] - bytes[from - stride];
-      }
-    }
+    const row = rows.subarray(y * (stride + 1), (y + 1) * (stride + 1));
+    if (palette || y === 0) row.set(bytes.subarray(y * stride, (y + 1) * stride), 1);
+    else filterUp(row, bytes.subarray((y - 1) * stride));
   }
   const header = new Uint8Array(13);
   viewOf(header).setUint32(0, width);

@@ -37,22 +37,24 @@ const FILTERS: readonly Filter[] = [
       row[at] += (at < step ? 0 : row[at - step]) + above[at] >> 1;
     }
   },
-  // Paeth: of left, up and corner, the nearest to left + up - corner.
   (row, above, step) => {
-    for (let first = 0; first < step; first++) {
-      for (let at = first, left = 0, corner = 0; at < row.length; at += step) {
-        const up = above[at];
-        const toLeft = Math.abs(up - corner), toUp = Math.abs(left - corner);
-        const toCorner = Math.abs(left + up - 2 * corner);
-        // Masks, since noise makes these choices unpredictable.
-        const notUp = toCorner - toUp >> 31, notLeft = (toUp - toLeft | toCorner - toLeft) >> 31;
-        const other = up ^ (up ^ corner) & notUp;
-        row[at] = left = row[at] + (left ^ (left ^ other) & notLeft) & 255;
-        corner = up;
-      }
-    }
+    for (let first = 0; first < step; first++) undoPaeth(row, above, first, step);
   },
 ];
+
+/** For one byte of each pixel, adds whichever of left, up and corner is nearest to left + up - corner. */
+function undoPaeth(row: Uint8Array, above: Uint8Array, first: number, step: number): void {
+  for (let at = first, left = 0, corner = 0; at < row.length; at += step) {
+    const up = above[at];
+    const toLeft = Math.abs(up - corner), toUp = Math.abs(left - corner);
+    const toCorner = Math.abs(left + up - 2 * corner);
+    // Masks, since noise makes these choices unpredictable.
+    const notUp = toCorner - toUp >> 31, notLeft = (toUp - toLeft | toCorner - toLeft) >> 31;
+    const other = up ^ (up ^ corner) & notUp;
+    row[at] = left = row[at] + (left ^ (left ^ other) & notLeft) & 255;
+    corner = up;
+  }
+}
 
 /** Undoes, in place, the filters of `rows` rows, each a filter byte and `length` bytes. */
 function unfilter(bytes: Uint8Array, rows: number, length: number, step: number): Uint8Array {
