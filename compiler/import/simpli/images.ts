@@ -1,5 +1,6 @@
 /** The samples, and steps A.1 to A.3: extraction, normalisation and preprocessing. */
 
+import { normalize, sep } from "node:path";
 import { quoteName } from "../../../dsl/characters.ts";
 import type { Span } from "../../../dsl/source.ts";
 import { listNames } from "../../../dsl/suggest.ts";
@@ -145,9 +146,15 @@ export class ImageSteps {
     const files = rows.map(({ file_name }) => settings.existing(file_name)?.text);
     this.samples = [...new Set(rows.map(({ sample_name }) => sample_name.text))];
     this.#addToSamples("table", pathOf(sheet.text));
-    if (rows.some(({ file_name }, i) => files[i] && !file_name.text.endsWith(files[i]))) {
-      this.#addToSamples("folder", pathOf(settings.launchDir), "Where the table's paths start.");
-    }
+    const row = rows.findIndex(({ file_name }, i) =>
+      files[i] && !file_name.text.endsWith(files[i])
+    );
+    if (row < 0) return;
+    const tail = sep + normalize(rows[row].file_name.text);
+    const folder = files[row]!.endsWith(tail)
+      ? files[row]!.slice(0, -tail.length)
+      : settings.launchDir;
+    this.#addToSamples("folder", pathOf(folder), "Where the table's paths start.");
   }
 
   async #convert(): Promise<Images> {
