@@ -4,7 +4,22 @@
  */
 
 import { InputError } from "../errors.ts";
+import { type Workspace, workspaces } from "../image/workspace.ts";
 import type { Image, Mask } from "../values.ts";
+import { WASM } from "./floats_wasm.ts";
+
+type Loop =
+  | "extremes"
+  | "pairwise"
+  | "rescale"
+  | "split"
+  | "countBins"
+  | "countLevels"
+  | "packLevels"
+  | "clearBelow";
+
+/** A workspace for the loops of floats.wat. */
+export const openFloats: (bytes: number) => Workspace<Loop> = workspaces(WASM);
 
 export type Floats = Float32Array | Float64Array;
 
@@ -54,54 +69,32 @@ export function valuesWithin(values: Floats, within?: Mask): Floats {
 
 /** The least and the greatest value. */
 export function extremes(values: Floats): [number, number] {
-  let low = Infinity;
-  let high = -Infinity;
-  for (let i = 0; i < values.length; i++) {
-    if (values[i] < low) low = values[i];
-    if (values[i] > high) high = values[i];
-  }
-  return [low, high];
-}
-
-/** Up to 128 values in 8 running sums; longer stretches by halves. */
-function pairwise(values: Floats, start: number, count: number, single: boolean): number {
-  const round = single ? Math.fround : Number;
-  if (count > 128) {
-    const half = count >> 4 << 3;
-    return round(
-      pairwise(values, start, half, single) + pairwise(values, start + half, count - half, single),
-    );
-  }
-  const end = start + (count & ~7);
-  const pair = (first: number) =>
-    round(lane(values, first, end, single) + lane(values, first + 1, end, single));
-  let total = round(
-    round(pair(start) + pair(start + 2)) + round(pair(start + 4) + pair(start + 6)),
-  );
-  for (let i = end; i < start + count; i++) total = round(total + values[i]);
-  return total;
-}
-
-/** The sum of every eighth value. */
-function lane(values: Floats, first: number, end: number, single: boolean): number {
-  let total = 0;
-  for (let i = first; i < end; i += 8) {
-    total = single ? Math.fround(total + values[i]) : total + values[i];
-  }
-  return total;
+  const space = openFloats(8 * values.length);
+  const ends = space.spare(Float64Array, 2);
+  space.run("extremes", space.copy(Float64Array, values), values.length, ends);
+  return [ends[0], ends[1]];
 }
 
 /** NumPy adds pairwise inside buffers of this many values, then the buffers in turn. */
 const BUFFER = 8192;
 
-export function sum(values: Floats): number {
-  const round = rounderOf(values);
-  const single = values instanceof Float32Array;
+/** The sum of values that lie in a workspace, in the precision of `like`. */
+export function sumIn(
+  space: Workspace<Loop>,
+  { values, like }: { values: Float64Array; like: Floats },
+): number {
+  const round = rounderOf(like), single = +(like instanceof Float32Array);
   let total = 0;
   for (let start = 0; start < values.length; start += BUFFER) {
-    total = round(total + pairwise(values, start, Math.min(BUFFER, values.length - start), single));
+    const count = Math.min(BUFFER, values.length - start);
+    total = round(total + space.kernels.pairwise(values.byteOffset + 8 * start, count, single));
   }
   return total;
+}
+
+export function sum(values: Floats): number {
+  const space = openFloats(8 * values.length);
+  return sumIn(space, { values: space.copy(Float64Array, values), like: values });
 }
 
 export function mean(values: Floats): number {
@@ -125,28 +118,27 @@ export function middle(rising: Floats): number {
   return rising.length % 2 ? rising[half] : mean(rising.subarray(half - 1, half + 1));
 }
 
-/** A copy in rising order. Pixels that came from 8 or 16 bits are counted, not compared. */
-export function sorted(values: Floats): Floats {
-  if (values.length < 4096) return values.slice().sort();
-  const counts = new Uint32Array(65536);
-  const levels = floatsLike(values, 65536);
-  if (!countLevels(values, counts, levels)) return values.slice().sort();
-  const rising = floatsLike(values);
-  for (let level = 0, at = 0; at < rising.length; at += counts[level++]) {
-    if (counts[level]) rising.fill(levels[level], at, at + counts[level]);
-  }
-  return rising;
+/** The distinct values in rising order and their counts, if they are many and came from 8 or 16 bits. */
+export function tally(values: Floats): { levels: Float64Array; counts: Uint32Array } | undefined {
+  if (values.length < 4096) return undefined;
+  const space = openFloats(12 * 65536 + 8 * values.length);
+  const counts = space.spare(Uint32Array, 65536).fill(0), levels = space.spare(Float64Array, 65536);
+  const copy = space.copy(Float64Array, values);
+  if (!space.run("countLevels", copy, values.length, counts, levels)) return undefined;
+  const used = space.run("packLevels", counts, levels);
+  return { levels: levels.slice(0, used), counts: counts.slice(0, used) };
 }
 
-/** Counts values by their nearest 16-bit level; false if one has none, or two share one. */
-function countLevels(values: Floats, counts: Uint32Array, levels: Floats): boolean {
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    const level = value * 65535 + 0.5 | 0;
-    if (!(value >= 0 && value <= 1) || counts[level]++ > 0 && levels[level] !== value) return false;
-    levels[level] = value;
+/** A copy in rising order. */
+export function sorted(values: Floats): Floats {
+  const found = tally(values);
+  if (!found) return values.slice().sort();
+  const { levels, counts } = found;
+  const rising = floatsLike(values);
+  for (let level = 0, at = 0; at < rising.length; at += counts[level++]) {
+    rising.fill(levels[level], at, at + counts[level]);
   }
-  return true;
+  return rising;
 }
 
 /**
@@ -191,7 +183,9 @@ export function quickOrder(values: Floats): Int32Array {
 
 /** `top` less each pixel. */
 export function inverted({ shape, data }: Plane, top = 1): Plane {
-  const result = floatsLike(data);
-  for (let i = 0; i < data.length; i++) result[i] = top - data[i];
+  const space = openFloats(8 * data.length);
+  const values = space.copy(Float64Array, data), result = floatsLike(data);
+  space.run("rescale", values, data.length, -1, top, 0);
+  result.set(values);
   return { shape, data: result };
 }

@@ -7,6 +7,7 @@ import {
   extremes,
   type Floats,
   mean,
+  openFloats,
   type Plane,
   rounderOf,
   valuesWithin,
@@ -64,22 +65,26 @@ export function foreground(image: Plane, options: ForegroundOptions): Foreground
   const { shape } = image;
   const data = within?.data.slice() ?? new Uint8Array(tested.length).fill(1);
   if (window === undefined || options.level !== undefined) {
-    clearBelow(data, tested, rounderOf(tested)(final));
+    clearBelow(data, { values: tested, levels: [rounderOf(tested)(final)] });
     return { shape, data, threshold: { final, original } };
   }
   const local = localLevels(scaled, { ...options, window }).map(restore);
   const [least, most] = [Math.max(low, final * 0.7), Math.min(high, final * 1.5)];
   const levels = local.map((level) => Math.min(Math.max(level * factor, least), most));
-  clearBelowEach(data, tested, levels);
+  clearBelow(data, { values: tested, levels });
   return { shape, data, threshold: { final: mean(levels), original: mean(local), guide: final } };
 }
 
-function clearBelow(flags: Uint8Array, values: Floats, level: number): void {
-  for (let i = 0; i < flags.length; i++) flags[i] &= +(values[i] >= level);
-}
-
-function clearBelowEach(flags: Uint8Array, values: Floats, levels: Float64Array): void {
-  for (let i = 0; i < flags.length; i++) flags[i] &= +(values[i] >= levels[i]);
+/** `levels` has one threshold for all values, or one for each. */
+function clearBelow(
+  flags: Uint8Array,
+  { values, levels }: { values: Floats; levels: ArrayLike<number> },
+): void {
+  const space = openFloats(9 * values.length + 8 * levels.length);
+  const [tested, limits] = [values, levels].map((each) => space.copy(Float64Array, each));
+  const kept = space.copy(Uint8Array, flags);
+  space.run("clearBelow", tested, values.length, limits, levels.length > 1 ? 8 : 0, kept);
+  flags.set(kept);
 }
 
 /** Logarithms stretched to 0…1, with the darkest 256th of the range taken as noise. */

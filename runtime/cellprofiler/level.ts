@@ -7,8 +7,11 @@ import {
   floatsLike,
   mean,
   middle,
+  openFloats,
   rounderOf,
   sorted,
+  sumIn,
+  tally,
   variance,
 } from "./floats.ts";
 
@@ -47,20 +50,14 @@ export function histogram(values: Floats, [low, high]: readonly number[], bins: 
   const width = (high - low) / bins;
   for (let bin = 0; bin < bins; bin++) edges[bin] = bin * width + low;
   edges[bins] = high;
-  const counts = new Float64Array(bins);
-  countInto(counts, values, new Float64Array(edges));
+  const space = openFloats(8 * values.length + 12 * bins);
+  const found = space.spare(Uint32Array, bins).fill(0);
+  const [copy, limits] = [values, edges].map((each) => space.copy(Float64Array, each));
+  const scale = bins / (edges[bins] - edges[0]);
+  space.run("countBins", copy, values.length, limits, scale, found, bins - 1);
+  const counts = new Float64Array(found);
   const round = rounderOf(values);
   return { counts, centres: counts.map((_, bin) => round(edges[bin] + edges[bin + 1]) / 2) };
-}
-
-function countInto(counts: Float64Array, values: Floats, edges: Float64Array): void {
-  const last = counts.length - 1;
-  const scale = counts.length / (edges[last + 1] - edges[0]);
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    const bin = Math.min(last, (value - edges[0]) * scale | 0);
-    counts[Math.min(last, bin + +(value >= edges[bin + 1]) - +(value < edges[bin]))]++;
-  }
 }
 
 /** The centre of the last bin of the darker class; the first of equally good splits. */
@@ -113,7 +110,7 @@ function otsuOfThree(values: Floats, range: readonly number[]): number[] | undef
 
 /** Half the smallest step between values, and at least half a step of 16 bits. */
 export function toleranceFor(values: Floats): number {
-  const rising = sorted(values);
+  const rising = tally(values)?.levels ?? new Float64Array(values).sort();
   let least = Infinity;
   for (let i = 1; i < rising.length; i++) {
     const step = rising[i] - rising[i - 1];
@@ -122,29 +119,23 @@ export function toleranceFor(values: Floats): number {
   return Math.max(least / 2, 0.5 / 65536);
 }
 
-/** Deals the values into those up to `level` and those above it, and counts the first. */
-function split(values: Floats, level: number, dark: Floats, bright: Floats): number {
-  let darks = 0;
-  for (let i = 0; i < values.length; i++) {
-    dark[darks] = bright[i - darks] = values[i];
-    darks += 1 - +(values[i] > level);
-  }
-  return darks;
-}
-
 /** Li and Tam's iteration, from the mean. */
 function crossEntropy(values: Floats, low: number, tolerance: number): number {
   const round = rounderOf(values);
-  const shifted = floatsLike(values);
-  for (let i = 0; i < values.length; i++) shifted[i] = values[i] - low;
-  const [dark, bright] = [floatsLike(values), floatsLike(values)];
-  let level = mean(shifted);
+  const { length } = values;
+  const space = openFloats(24 * length);
+  const shifted = space.copy(Float64Array, values);
+  space.run("rescale", shifted, length, 1, -low, +(values instanceof Float32Array));
+  const [dark, bright] = [0, 0].map(() => space.spare(Float64Array, length));
+  const meanOf = (part: Float64Array) =>
+    round(sumIn(space, { values: part, like: values }) / part.length);
+  let level = meanOf(shifted);
   // Rounding could make the level hop between two values for ever.
   for (let previous = -2 * tolerance, turn = 0; turn < 1000; turn++) {
     if (!(Math.abs(level - previous) > tolerance)) break;
-    const darks = split(shifted, level, dark, bright);
-    const back = mean(dark.subarray(0, darks));
-    const fore = mean(bright.subarray(0, shifted.length - darks));
+    const darks = space.run("split", shifted, length, level, dark, bright);
+    const back = meanOf(dark.subarray(0, darks));
+    const fore = meanOf(bright.subarray(0, length - darks));
     previous = level;
     level = round(round(back - fore) / round(round(Math.log(back)) - round(Math.log(fore))));
   }

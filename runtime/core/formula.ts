@@ -6,7 +6,7 @@
 
 import { OPERATORS } from "../../compiler/plan/formula.ts";
 import { MISSING, type Pixels } from "../values.ts";
-import { ARITHMETIC, COMPARISONS, LOGIC } from "./loops.ts";
+import { ARITHMETIC, COMPARISONS, flagNonzero, LOGIC } from "./loops.ts";
 
 /** A formula whose references have been replaced by their arrays. */
 export type Bound = number | Operand | readonly [string, ...Bound[]];
@@ -49,10 +49,12 @@ class Program {
   flags(formula: Bound): Uint8Array {
     const out = new Uint8Array(BLOCK);
     const [name, left, right] = Array.isArray(formula) ? formula : [];
-    if (typeof formula === "object" && "array" in formula && formula.truth) {
-      this.instructions.push((start, count) =>
-        out.set(formula.array.subarray(start, start + count))
-      );
+    if (typeof formula === "object" && "array" in formula && formula.array instanceof Uint8Array) {
+      const packed = words(out);
+      this.instructions.push((start, count) => {
+        out.set(formula.array.subarray(start, start + count));
+        if (!formula.truth) flagNonzero(packed, count + 3 >> 2);
+      });
     } else if (Object.hasOwn(LOGIC, name)) {
       const [a, b] = [left, right].map((operand) =>
         words(operand === undefined ? out : this.flags(operand))

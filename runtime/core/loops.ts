@@ -71,6 +71,13 @@ export const COMPARISONS: Record<string, Loop<Uint8Array, Float64Array>> = {
 /** The low bit of each byte of a word: set where it is true. The next bit is set where it is missing. */
 const LOW = 0x01010101;
 
+/** Turns each byte that is not 0 into 1. Adding 0x7f carries any lower bit into the top one. */
+export function flagNonzero(words: Uint32Array, count: number): void {
+  for (let i = 0; i < count; i++) {
+    words[i] = ((words[i] & 0x7f7f7f7f) + 0x7f7f7f7f | words[i]) >>> 7 & LOW;
+  }
+}
+
 /** R's three-valued logic, on four values a word. */
 export const LOGIC: Record<string, Loop<Uint32Array, Uint32Array>> = {
   "!": (out, a, _, count) => {

@@ -1,7 +1,11 @@
 /** Gaussian smoothing, equal to SciPy's `gaussian_filter`. */
 
 import { type Image, type Pixels, sizeOf } from "../values.ts";
+import { WASM } from "./gaussian_wasm.ts";
 import { type Edge, edgeIndex } from "./grid.ts";
+import { workspaces } from "./workspace.ts";
+
+const openWorkspace = workspaces<"convolve">(WASM);
 
 /** How to smooth. */
 export interface GaussianOptions {
@@ -60,16 +64,27 @@ function filterAxis(
     (_, at) => edgeIndex(at - radius, size, edge),
   );
   const block = Math.min(BLOCK, stride);
-  // Three spare places, because `convolve` works in fours.
-  const padded = new Float64Array(sources.length * block + 3);
-  const sums = new Float64Array(size * block + 3);
+  // Spare places, because the kernel works in eights.
+  const places = sources.length * block + 7;
+  const space = openWorkspace(8 * (2 * places + weights.length));
+  const [padded, sums] = [0, 0].map(() => space.spare(Float64Array, places));
+  const kernel = space.copy(Float64Array, weights);
+  const convolve = (step: number, count: number) =>
+    space.kernels.convolve(
+      padded.byteOffset,
+      sums.byteOffset,
+      kernel.byteOffset,
+      radius,
+      step,
+      count,
+    );
   const filterLine = (first: number) => {
     padded.set(data.subarray(first, first + size), radius);
     for (let k = 0, far = sources.length - 1; k < radius; k++, far--) {
       padded[k] = sources[k] < 0 ? 0 : padded[radius + sources[k]];
       padded[far] = sources[far] < 0 ? 0 : padded[radius + sources[far]];
     }
-    convolve(padded, sums, weights, 1, size);
+    convolve(1, size);
     data.set(sums.subarray(0, size), first);
   };
   const filterBlock = (first: number, width: number) => {
@@ -78,7 +93,7 @@ function filterAxis(
       if (sources[line] < 0) padded.fill(0, to, to + width);
       else padded.set(data.subarray(from, from + width), to);
     }
-    convolve(padded, sums, weights, width, size * width);
+    convolve(width, size * width);
     for (let line = 0; line < size; line++) {
       data.set(sums.subarray(line * width, (line + 1) * width), first + line * stride);
     }
@@ -88,34 +103,5 @@ function filterAxis(
       if (stride === 1) filterLine(first);
       else filterBlock(first, Math.min(block, slab + stride - first));
     }
-  }
-}
-
-/** Four sums at a time keep the floating-point units busy. */
-function convolve(
-  padded: Float64Array,
-  sums: Float64Array,
-  weights: Float64Array,
-  step: number,
-  count: number,
-): void {
-  const radius = weights.length - 1;
-  for (let at = 0; at < count; at += 4) {
-    let low = at + radius * step, high = low;
-    let a = padded[low] * weights[0], b = padded[low + 1] * weights[0];
-    let c = padded[low + 2] * weights[0], d = padded[low + 3] * weights[0];
-    for (let k = 1; k <= radius; k++) {
-      const weight = weights[k];
-      low = low - step | 0;
-      high = high + step | 0;
-      a += (padded[low] + padded[high]) * weight;
-      b += (padded[low + 1 | 0] + padded[high + 1 | 0]) * weight;
-      c += (padded[low + 2 | 0] + padded[high + 2 | 0]) * weight;
-      d += (padded[low + 3 | 0] + padded[high + 3 | 0]) * weight;
-    }
-    sums[at] = a;
-    sums[at + 1] = b;
-    sums[at + 2] = c;
-    sums[at + 3] = d;
   }
 }

@@ -28,6 +28,15 @@ function textField(text: string, { separator = ",", quoteText }: CsvOptions): st
   return quote ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
+/** To significant digits. Whole numbers stay as they are. */
+function rounded(value: number, digits: number): number {
+  if (Math.floor(value) === value) return value;
+  // A number that was read from text is often short already, and arithmetic shows that sooner.
+  const whole = Math.round(value * 1e9);
+  if (whole / 1e9 === value && Math.abs(whole) < 10 ** digits) return value;
+  return Number(value.toPrecision(digits));
+}
+
 function writerOf(column: Column | undefined, options: CsvOptions): (row: number) => string {
   const { digits, missing = "" } = options;
   if (!column) return () => missing;
@@ -42,19 +51,22 @@ function writerOf(column: Column | undefined, options: CsvOptions): (row: number
   return (row) => {
     const value = column[row];
     if (value - value !== 0) return value > 0 ? "Inf" : value < 0 ? "-Inf" : missing;
-    const text = `${value}`;
-    if (!digits || text.length <= digits || Number.isInteger(value)) return text;
-    return `${Number(value.toPrecision(digits))}`;
+    return `${digits ? rounded(value, digits) : value}`;
   };
 }
 
 /** JSON's numbers are the same, and it writes a list of them in half the time. */
-function listWriter(columns: Pixels[], { missing = "" }: CsvOptions): (row: number) => string {
+function listWriter(
+  columns: Pixels[],
+  { digits, missing = "" }: CsvOptions,
+): (row: number) => string {
   const doubles = columns.map((own) => own instanceof Float64Array ? own : new Float64Array(own));
   const values = doubles.map(() => NaN);
   return (row) => {
     let sum = 0;
-    for (let at = 0; at < values.length; at++) sum += values[at] = doubles[at][row];
+    for (let at = 0; at < values.length; at++) {
+      sum += values[at] = digits ? rounded(doubles[at][row], digits) : doubles[at][row];
+    }
     const text = JSON.stringify(values).slice(1, -1);
     return Number.isNaN(sum) ? text.replaceAll("null", () => missing) : text;
   };
@@ -62,7 +74,7 @@ function listWriter(columns: Pixels[], { missing = "" }: CsvOptions): (row: numb
 
 /** Writers for the fields of a row; one may write several. */
 function writersOf(columns: (Column | undefined)[], options: CsvOptions) {
-  const plain = !options.digits && (options.separator ?? ",") === ",";
+  const plain = (options.separator ?? ",") === ",";
   const groups: (Column | undefined)[][] = [];
   let open = false;
   for (const column of columns) {

@@ -1,0 +1,40 @@
+;; The inner loop of gaussian.ts. All arrays are f64, and `step` and `radius` count their places.
+(module
+  (import "work" "memory" (memory 1))
+
+  ;; Each of `count` sums is its centre times the first weight, plus each pair of places `step` further
+  ;; out times the next. It works in eights, so it may pass the end of both arrays by seven places.
+  (func (export "convolve")
+    (param $padded i32) (param $sums i32) (param $weights i32) (param $radius i32) (param $step i32) (param $count i32)
+    (local $low i32) (local $high i32) (local $k i32) (local $last i32) (local $weight v128)
+    (local $a v128) (local $b v128) (local $c v128) (local $d v128)
+    (local.set $step (i32.shl (local.get $step) (i32.const 3)))
+    (local.set $padded (i32.add (local.get $padded) (i32.mul (local.get $radius) (local.get $step))))
+    (local.set $last (i32.add (local.get $weights) (i32.shl (local.get $radius) (i32.const 3))))
+    (loop $eights
+      (local.set $low (local.tee $high (local.get $padded)))
+      (local.set $weight (v128.load64_splat (local.tee $k (local.get $weights))))
+      (local.set $a (f64x2.mul (local.get $weight) (v128.load (local.get $low))))
+      (local.set $b (f64x2.mul (local.get $weight) (v128.load offset=16 (local.get $low))))
+      (local.set $c (f64x2.mul (local.get $weight) (v128.load offset=32 (local.get $low))))
+      (local.set $d (f64x2.mul (local.get $weight) (v128.load offset=48 (local.get $low))))
+      (loop $pairs
+        (local.set $weight (v128.load64_splat (local.tee $k (i32.add (local.get $k) (i32.const 8)))))
+        (local.set $low (i32.sub (local.get $low) (local.get $step)))
+        (local.set $high (i32.add (local.get $high) (local.get $step)))
+        (local.set $a (f64x2.add (local.get $a) (f64x2.mul (local.get $weight)
+          (f64x2.add (v128.load (local.get $low)) (v128.load (local.get $high))))))
+        (local.set $b (f64x2.add (local.get $b) (f64x2.mul (local.get $weight)
+          (f64x2.add (v128.load offset=16 (local.get $low)) (v128.load offset=16 (local.get $high))))))
+        (local.set $c (f64x2.add (local.get $c) (f64x2.mul (local.get $weight)
+          (f64x2.add (v128.load offset=32 (local.get $low)) (v128.load offset=32 (local.get $high))))))
+        (local.set $d (f64x2.add (local.get $d) (f64x2.mul (local.get $weight)
+          (f64x2.add (v128.load offset=48 (local.get $low)) (v128.load offset=48 (local.get $high))))))
+        (br_if $pairs (i32.lt_u (local.get $k) (local.get $last))))
+      (v128.store (local.get $sums) (local.get $a))
+      (v128.store offset=16 (local.get $sums) (local.get $b))
+      (v128.store offset=32 (local.get $sums) (local.get $c))
+      (v128.store offset=48 (local.get $sums) (local.get $d))
+      (local.set $sums (i32.add (local.get $sums) (i32.const 64)))
+      (local.set $padded (i32.add (local.get $padded) (i32.const 64)))
+      (br_if $eights (i32.gt_s (local.tee $count (i32.sub (local.get $count) (i32.const 8))) (i32.const 0))))))
