@@ -157,3 +157,8 @@ Deno.test("keys, headers and columns in another case, and quoted numbers, give t
     /decimal comma/,
   );
 });
+
+Deno.test("an excluded sample may keep its row in the groups", async () => {
+  using folder = scratch({ ...STUDY, "g.csv": "sample_name,comparison\na,ill\nb,well\n" });
+  assert.deepEqual(await problems(folder, `${HEAD}[samples]\ngroups = g.csv\nexclude = b`), []);
+});

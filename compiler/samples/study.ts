@@ -163,7 +163,8 @@ async function readSamples(c: Compilation, sections: readonly Section[]): Promis
     c.samples.push(sample);
   }
   await implyShapes(c, sections);
-  if (text("groups")) await applyGroups(c, text("groups")!, c.samples);
+  const excluded = text("exclude") ? c.items(text("exclude")!).map((item) => item.text) : [];
+  if (text("groups")) await applyGroups(c, text("groups")!, excluded);
 }
 
 /** Fills in the samples, unless a script supplies them, and the channels that they share. */

@@ -107,18 +107,19 @@ export async function draftsFromTable(
   return [...drafts.values()];
 }
 
-/** Gives samples their groups and colours. */
+/** Gives the samples their groups and colours. Rows of excluded samples are passed over. */
 export async function applyGroups(
   c: Compilation,
   value: Text,
-  samples: readonly Pick<Draft, "name" | "group" | "color">[],
+  excluded: readonly string[],
 ): Promise<void> {
   const sheet = await readRows(c, { path: c.locate(value), span: value.span }, GROUP_COLUMNS);
   if (!sheet?.require("sample", "group")) return;
-  const unlisted = new Map(samples.map((sample) => [sample.name, sample]));
+  const unlisted = new Map(c.samples.map((sample) => [sample.name, sample]));
   const groups = new Map<string, string>();
   for (const { sample: cell, group, color } of sheet.rows) {
     const name = cell!.text.normalize();
+    if (excluded.includes(name)) continue;
     const sample = unlisted.get(name);
     if (sample) Object.assign(sample, { group: present(group!.text), color: present(color?.text) });
     else if (!groups.has(name)) {
