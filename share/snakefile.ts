@@ -2,7 +2,8 @@
 
 export const SNAKEFILE = `# A cellplan study: a job for each sample, then one that gathers them.
 # Here:      snakemake --cores 4
-# On Slurm:  snakemake --jobs 100 --executor slurm    (Snakemake 7: --slurm)
+# On Slurm:  snakemake --jobs 100 --cluster 'sbatch -c {threads} --mem={resources.mem_mb}'
+#            (from Snakemake 8 on: --executor slurm)
 # Settings:  --config cellplan="/path/to/cellplan" threads=4 mem_mb=16000 backend=cpu
 
 import json
