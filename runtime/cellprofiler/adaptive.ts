@@ -48,10 +48,14 @@ export function localLevels(image: Plane, options: AdaptiveOptions): Float64Arra
   const down = splineThrough(rows, { side: height, degree });
   const levels = new Float64Array(data.length);
   for (let x = 0; x < width; x++) {
-    const line = down(Float64Array.from(strips, (strip) => strip[x]));
-    for (let y = 0; y < height; y++) levels[y * width + x] = line[y];
+    setColumn(levels, x, down(Float64Array.from(strips, (strip) => strip[x])));
   }
   return levels;
+}
+
+function setColumn(image: Float64Array, x: number, line: Float64Array): void {
+  const width = image.length / line.length;
+  for (let y = 0; y < line.length; y++) image[y * width + x] = line[y];
 }
 
 function evenly(first: number, last: number, count: number): number[] {

@@ -32,10 +32,14 @@ export function unitScale(
 /** Whole numbers of 8 or 16 bits, of which the greatest stands for 1. A half goes to even. */
 export function quantize(image: Image, bits: number): Image {
   const top = 2 ** bits - 1;
-  const stored = bits <= 8 ? new Uint8Array(image.data.length) : new Uint16Array(image.data.length);
+  const kind = bits <= 8 ? Uint8Array : Uint16Array, { length } = image.data;
+  const words = new Int32Array(Math.ceil(length * kind.BYTES_PER_ELEMENT / 4));
+  const stored = new kind(words.buffer, 0, length);
   // Masks are saved often, and need no rounding.
-  if (image.data instanceof Uint8Array && scaleFlags(image.data, stored, top)) {
-    return { shape: image.shape, data: stored };
+  if (image.data instanceof Uint8Array) {
+    stored.set(image.data);
+    const ones = bits <= 8 ? 0x01010101 : 0x00010001;
+    if ((scaleWords(words, top) & ~ones) === 0) return { shape: image.shape, data: stored };
   }
   const { shape, data } = planeOf(image);
   const [low, high] = extremes(data);
@@ -52,14 +56,14 @@ export function quantize(image: Image, bits: number): Image {
   return { shape, data: stored };
 }
 
-/** Multiplies by `top`, and tells whether all were 0 or 1. */
-function scaleFlags(flags: Uint8Array, into: Uint8Array | Uint16Array, top: number): boolean {
+/** Multiplies words of several pixels by `top`, and gives every bit that was set in any. */
+function scaleWords(words: Int32Array, top: number): number {
   let seen = 0;
-  for (let i = 0; i < flags.length; i++) {
-    seen |= flags[i];
-    into[i] = flags[i] * top;
+  for (let i = 0; i < words.length; i++) {
+    seen |= words[i];
+    words[i] = Math.imul(words[i], top);
   }
-  return seen <= 1;
+  return seen;
 }
 
 type Pairing = (a: number, b: number) => number;

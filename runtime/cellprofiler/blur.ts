@@ -2,7 +2,7 @@
 
 import { gaussianInPlace } from "../image/gaussian.ts";
 import type { Mask } from "../values.ts";
-import { type Floats, floatsLike, type Plane } from "./floats.ts";
+import { type Floats, floatsLike, openFloats, type Plane } from "./floats.ts";
 
 /** Zero outside the mask. */
 export function masked({ shape, data }: Plane, within: Mask): Plane {
@@ -19,31 +19,21 @@ export function blurWithin(
   image: Plane,
   { sigma, truncate, within }: { sigma: number; truncate?: number; within?: Mask },
 ): Float64Array {
-  const { shape, shape: [height, width] } = image;
+  const { shape } = image;
   const blur = (plane: Plane) => gaussianInPlace(plane, { sigma, truncate, edge: "constant" }).data;
   const blurred = blur(within ? masked(image, within) : { shape, data: image.data.slice() });
-  const means = new Float64Array(blurred.length);
-  if (within) {
-    const weights = blur({ shape, data: new Float64Array(within.data) });
-    for (let i = 0; i < means.length; i++) means[i] = blurred[i] / (weights[i] + Number.EPSILON);
-    return means;
-  }
-  const [down, across] = shape
-    .map((side) => blur({ shape: [side], data: new Float64Array(side).fill(1) }));
-  for (let y = 0; y < height; y++) divideRow(blurred, y * width, down[y], across, means);
-  return means;
-}
-
-function divideRow(
-  values: Floats,
-  start: number,
-  weight: number,
-  across: Floats,
-  into: Float64Array,
-): void {
-  for (let x = 0; x < across.length; x++) {
-    into[start + x] = values[start + x] / (weight * across[x] + Number.EPSILON);
-  }
+  // Without a mask, the weights are those of one row times a factor for each row.
+  const ones = (side: number) => blur({ shape: [side], data: new Float64Array(side).fill(1) });
+  const [factors, weights] = within
+    ? [[1], blur({ shape, data: new Float64Array(within.data) })]
+    : [ones(shape[0]), ones(shape[1])];
+  const space = openFloats(8 * (blurred.length + weights.length));
+  const [means, divisors] = [blurred, weights].map((each) => space.copy(Float64Array, each));
+  factors.forEach((factor, row) => {
+    const start = means.byteOffset + row * divisors.byteLength;
+    space.kernels.divide(start, divisors.length, factor, divisors.byteOffset);
+  });
+  return means.slice();
 }
 
 /** The size of Sobel's derivative along rows, with edge pixels repeated. */

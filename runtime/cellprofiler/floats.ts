@@ -16,7 +16,9 @@ type Loop =
   | "countBins"
   | "countLevels"
   | "packLevels"
-  | "clearBelow";
+  | "clearBelow"
+  | "clamp"
+  | "divide";
 
 /** A workspace for the loops of floats.wat. */
 export const openFloats: (bytes: number) => Workspace<Loop> = workspaces(WASM);
@@ -73,6 +75,20 @@ export function extremes(values: Floats): [number, number] {
   const ends = space.spare(Float64Array, 2);
   space.run("extremes", space.copy(Float64Array, values), values.length, ends);
   return [ends[0], ends[1]];
+}
+
+/** 1 where a value inside the mask reaches its level. `levels` has one for all, or one for each. */
+export function reaching(
+  values: Floats,
+  levels: ArrayLike<number>,
+  { within }: { within?: Mask } = {},
+): Uint8Array {
+  const space = openFloats(9 * values.length + 8 * levels.length);
+  const [tested, limits] = [values, levels].map((each) => space.copy(Float64Array, each));
+  const flags = space.spare(Uint8Array, values.length).fill(1);
+  if (within) flags.set(within.data);
+  space.run("clearBelow", tested, values.length, limits, levels.length > 1 ? 8 : 0, flags);
+  return flags.slice();
 }
 
 /** NumPy adds pairwise inside buffers of this many values, then the buffers in turn. */

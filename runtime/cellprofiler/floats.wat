@@ -81,6 +81,27 @@
         (local.set $count (i32.sub (local.get $count) (i32.const 2)))
         (br $pairs)))))
 
+  ;; Multiplies each value by `factor`, and holds it between `least` and `most`.
+  (func (export "clamp") (param $at i32) (param $count i32) (param $factor f64) (param $least f64) (param $most f64)
+    (loop $values
+      (if (local.get $count) (then
+        (f64.store (local.get $at) (f64.min (local.get $most)
+          (f64.max (local.get $least) (f64.mul (local.get $factor) (f64.load (local.get $at))))))
+        (local.set $at (i32.add (local.get $at) (i32.const 8)))
+        (local.set $count (i32.sub (local.get $count) (i32.const 1)))
+        (br $values)))))
+
+  ;; Divides each value by `factor` × its weight + 2⁻⁵², without rounding to f32.
+  (func (export "divide") (param $at i32) (param $count i32) (param $factor f64) (param $weights i32)
+    (loop $values
+      (if (local.get $count) (then
+        (f64.store (local.get $at) (f64.div (f64.load (local.get $at))
+          (f64.add (f64.mul (local.get $factor) (f64.load (local.get $weights))) (f64.const 0x1p-52))))
+        (local.set $weights (i32.add (local.get $weights) (i32.const 8)))
+        (local.set $at (i32.add (local.get $at) (i32.const 8)))
+        (local.set $count (i32.sub (local.get $count) (i32.const 1)))
+        (br $values)))))
+
   ;; Deals the values into those up to `level` and those above it, and counts the first.
   (func (export "split") (param $at i32) (param $count i32) (param $level f64) (param $darks i32) (param $bright i32) (result i32)
     (local $dark i32) (local $value f64) (local $step i32)

@@ -10,7 +10,7 @@ const openWorkspace = workspaces<"flood" | "propagate">(WASM);
 export interface Seeds {
   /** A label for each seed pixel, 0 elsewhere. */
   seeds: Uint32Array;
-  /** Where they may grow. */
+  /** Where they may grow: any byte but 0. */
   open: Uint8Array;
 }
 

@@ -5,10 +5,10 @@ import { localLevels } from "./adaptive.ts";
 import { blurWithin } from "./blur.ts";
 import {
   extremes,
-  type Floats,
   mean,
   openFloats,
   type Plane,
+  reaching,
   rounderOf,
   valuesWithin,
   variance,
@@ -63,28 +63,26 @@ export function foreground(image: Plane, options: ForegroundOptions): Foreground
     ? blurWithin(image, { sigma: options.smoothing / 0.6744 / 2, within })
     : image.data;
   const { shape } = image;
-  const data = within?.data.slice() ?? new Uint8Array(tested.length).fill(1);
   if (window === undefined || options.level !== undefined) {
-    clearBelow(data, { values: tested, levels: [rounderOf(tested)(final)] });
+    const data = reaching(tested, [rounderOf(tested)(final)], { within });
     return { shape, data, threshold: { final, original } };
   }
-  const local = localLevels(scaled, { ...options, window }).map(restore);
+  const found = localLevels(scaled, { ...options, window });
+  const local = options.log ? found.map(restore) : found;
   const [least, most] = [Math.max(low, final * 0.7), Math.min(high, final * 1.5)];
-  const levels = local.map((level) => Math.min(Math.max(level * factor, least), most));
-  clearBelow(data, { values: tested, levels });
+  const levels = clamped(local, { factor, least, most });
+  const data = reaching(tested, levels, { within });
   return { shape, data, threshold: { final: mean(levels), original: mean(local), guide: final } };
 }
 
-/** `levels` has one threshold for all values, or one for each. */
-function clearBelow(
-  flags: Uint8Array,
-  { values, levels }: { values: Floats; levels: ArrayLike<number> },
-): void {
-  const space = openFloats(9 * values.length + 8 * levels.length);
-  const [tested, limits] = [values, levels].map((each) => space.copy(Float64Array, each));
-  const kept = space.copy(Uint8Array, flags);
-  space.run("clearBelow", tested, values.length, limits, levels.length > 1 ? 8 : 0, kept);
-  flags.set(kept);
+function clamped(
+  levels: Float64Array,
+  { factor, least, most }: Record<"factor" | "least" | "most", number>,
+): Float64Array {
+  const space = openFloats(8 * levels.length);
+  const copy = space.copy(Float64Array, levels);
+  space.run("clamp", copy, copy.length, factor, least, most);
+  return copy.slice();
 }
 
 /** Logarithms stretched to 0…1, with the darkest 256th of the range taken as noise. */

@@ -2,6 +2,7 @@
 
 import { rootOf } from "../image/components.ts";
 import type { Labels } from "../values.ts";
+import { openLabels } from "./labels.ts";
 
 export interface HoleOptions {
   /** Only patches of fewer pixels are filled. */
@@ -17,26 +18,18 @@ interface Strips {
   firsts: Int32Array;
 }
 
-function scanRow(
-  data: Uint32Array,
-  from: number,
-  end: number,
-  starts: Int32Array,
-  count: number,
-): number {
-  starts[count++] = from;
-  for (let i = from + 1; i < end; i++) if (data[i] !== data[i - 1]) starts[count++] = i;
-  return count;
-}
-
 function stripsOf(data: Uint32Array, width: number): Strips {
-  const starts = new Int32Array(data.length + 1);
+  const space = openLabels(8 * data.length);
+  const labels = space.copy(Uint32Array, data).byteOffset;
+  const starts = space.spare(Int32Array, data.length + 1);
   const firsts = new Int32Array(data.length / width + 1);
+  let count = 0;
   for (let y = 1; y < firsts.length; y++) {
-    firsts[y] = scanRow(data, (y - 1) * width, y * width, starts, firsts[y - 1]);
+    count = space.kernels.scanRow(labels, (y - 1) * width, y * width, starts.byteOffset, count);
+    firsts[y] = count;
   }
-  starts[firsts[firsts.length - 1]] = data.length;
-  return { starts, firsts };
+  starts[count] = data.length;
+  return { starts: starts.slice(0, count + 1), firsts };
 }
 
 /** The pairs of runs that share a side, one after the other. */
@@ -161,18 +154,10 @@ export function fillEnclosed(objects: Labels, options: HoleOptions = {}): Labels
     objects: objects.count,
   });
   if (options.backgroundOnly) stays.fill(1, 0, objects.count + 1);
+  if (patches.every((patch) => stays[patch])) return { shape, data, count: objects.count };
   const filled = data.slice();
   patches.forEach((patch, run) =>
     stays[patch] || filled.fill(owners[patch], starts[run], starts[run + 1])
   );
   return { shape, data: filled, count: objects.count };
-}
-
-/** Each label replaced by its entry in `table`, or by 0 if it has none. */
-export function lookUp(labels: Uint32Array, table: Uint32Array): Uint32Array {
-  const result = new Uint32Array(labels.length);
-  for (let i = 0; i < labels.length; i++) {
-    if (labels[i] < table.length) result[i] = table[labels[i]];
-  }
-  return result;
 }

@@ -1,13 +1,14 @@
 /** Finding objects such as nuclei in a thresholded image, and splitting those that touch. */
 
 import { runsOf } from "../cells/runs.ts";
-import { components, maskOf } from "../image/components.ts";
+import { components } from "../image/components.ts";
 import { distanceTransform } from "../image/distance.ts";
 import type { Labels, Mask } from "../values.ts";
 import { blurWithin, masked } from "./blur.ts";
-import { extremes, type Floats, floatsLike, inverted, type Plane } from "./floats.ts";
+import { extremes, floatsLike, inverted, type Plane, reaching } from "./floats.ts";
 import { flood, propagate } from "./flood.ts";
-import { fillEnclosed, lookUp } from "./holes.ts";
+import { fillEnclosed } from "./holes.ts";
+import { lookUp, openLabels } from "./labels.ts";
 import { resampleCubic, resampleNearest } from "./resample.ts";
 import { renumber, rimLabels, type Segmented } from "./select.ts";
 import { shrink } from "./thin.ts";
@@ -80,7 +81,8 @@ function declump(image: Plane, options: PrimaryOptions & { clumps: Labels }): La
     radius: Math.max(1, distance - 0.5),
   });
   const { data: seeds, count } = components(shrink(peaks));
-  const open = maskOf(clumps).data;
+  // Clamping turns every label into a byte that is not 0.
+  const open = new Uint8Array(new Uint8ClampedArray(clumps.data).buffer);
   if (options.divide === "propagate") {
     const flat = { shape, data: new Float32Array(seeds.length) };
     return { shape, data: propagate(flat, { seeds, open, weight: 1 }), count };
@@ -130,9 +132,8 @@ function findPeaks(image: Plane, { clumps, radius, zoom }: PeakSearch): Labels {
   small.data.set(resampleCubic(image, { shape, zoom }));
   const peaks = localMaxima(small, { clumps: resampleNearest(clumps, { shape, zoom }), radius });
   const enlarged = resampleCubic(peaks, { shape: image.shape, zoom: image.shape[0] / shape[0] });
-  const data = new Uint32Array(enlarged.length);
-  for (let i = 0; i < data.length; i++) data[i] = +(enlarged[i] > 0.5);
-  return { shape: image.shape, data, count: 1 };
+  const overHalf = reaching(enlarged, [0.5 + Number.EPSILON / 2]);
+  return { shape: image.shape, data: new Uint32Array(overHalf), count: 1 };
 }
 
 /** The positive pixels that no pixel of their clump within `radius` exceeds. */
@@ -146,31 +147,14 @@ function localMaxima(
   const disc = span.flatMap((dy) => span.map((dx) => ({ dy, dx, square: dy * dy + dx * dx })))
     .filter(({ square }) => square > 0 && square <= radius * radius)
     .sort((a, b) => a.square - b.square);
-  const down = Int32Array.from(disc, ({ dy }) => dy);
-  const right = Int32Array.from(disc, ({ dx }) => dx);
-  const peaks = new Uint32Array(data.length);
-  for (let y = 0; y < height; y++) markPeaks(data, clumps, width, y, down, right, peaks);
-  return { shape, data: peaks, count: 1 };
-}
-
-function markPeaks(
-  values: Floats,
-  clumps: Uint32Array,
-  width: number,
-  y: number,
-  down: Int32Array,
-  right: Int32Array,
-  peaks: Uint32Array,
-): void {
-  for (let x = 0, own = y * width; x < width; x++, own++) {
-    if (!clumps[own] || !(values[own] > 0)) continue;
-    let k = 0;
-    for (; k < down.length; k++) {
-      const column = x + right[k];
-      const other = own + down[k] * width + right[k];
-      if (other < 0 || other >= values.length || column < 0 || column >= width) continue;
-      if (values[other] > values[own] && clumps[other] === clumps[own]) break;
-    }
-    peaks[own] = +(k === down.length);
+  const size = data.length;
+  const space = openLabels(16 * size + 8 * disc.length);
+  const [values, owners] = [space.copy(Float64Array, data), space.copy(Uint32Array, clumps)];
+  const peaks = space.spare(Uint32Array, size).fill(0);
+  const offsets = space.copy(Int32Array, disc.flatMap(({ dy, dx }) => [dx, dy * width + dx]));
+  const end = offsets.byteOffset + offsets.byteLength;
+  for (let first = 0; first < size; first += width) {
+    space.run("markPeaks", values, owners, peaks, size, first, width, offsets, end);
   }
+  return { shape, data: peaks.slice(), count: 1 };
 }

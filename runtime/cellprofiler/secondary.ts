@@ -7,9 +7,9 @@ import type { Labels, Mask } from "../values.ts";
 import { rowGradient } from "./blur.ts";
 import { inverted, type Plane } from "./floats.ts";
 import { flood, propagate } from "./flood.ts";
-import { fillEnclosed, lookUp } from "./holes.ts";
+import { fillEnclosed } from "./holes.ts";
+import { lookUp } from "./labels.ts";
 import { renumber, rimLabels, type Segmented, uneditedOf } from "./select.ts";
-import { hasNeighbour } from "./thin.ts";
 
 export interface SecondaryOptions {
   method: "propagate" | "watershed" | "gradient" | "distance" | "bounded_distance";
@@ -28,15 +28,20 @@ export interface SecondaryOptions {
 export function grow({ shape, data, count }: Labels, distance: number): Labels {
   const [height, width] = shape;
   const sites = new Uint32Array(data.length);
-  for (let y = 0, i = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, i++) if (data[i]) sites[i] = x * height + y + 1;
-  }
+  const { start, length } = runsOf({ shape, data, count });
+  start.forEach((first, run) => {
+    let site = first % width * height + Math.floor(first / width) + 1;
+    for (let i = first; i < first + length[run]; i++, site += height) sites[i] = site;
+  });
   const { squared, tags } = nearestSites({ shape, data: sites });
-  for (let i = 0; i < tags.length; i++) {
-    const site = tags[i] - 1;
-    const near = tags[i] > 0 && squared[i] <= distance * distance;
-    tags[i] = near ? data[site % height * width + Math.floor(site / height)] : 0;
-  }
+  const labelRow = (row: number) => {
+    for (let i = row; i < row + width; i++) {
+      const site = tags[i] - 1;
+      const near = tags[i] > 0 && squared[i] <= distance * distance;
+      tags[i] = near ? data[site % height * width + Math.floor(site / height)] : 0;
+    }
+  };
+  for (let row = 0; row < tags.length; row += width) labelRow(row);
   return { shape, data: tags, count };
 }
 
@@ -108,15 +113,16 @@ export function tertiaryObjects(
 ): Labels {
   const { shape, shape: [height, width], count } = outer;
   const data = outer.data.slice();
-  let own = 0;
-  const differs = (label: number) => label !== own;
-  for (let y = 0, i = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, i++) {
-      own = inner.data[i];
-      if (!own) continue;
-      const atEdge = x === 0 || y === 0 || x === width - 1 || y === height - 1;
-      if (!overlap || !(atEdge || hasNeighbour(inner, i, differs))) data[i] = 0;
+  const labels = inner.data, { start, length } = runsOf(inner);
+  start.forEach((first, run) => {
+    const end = first + length[run], own = labels[first];
+    if (!overlap) return data.fill(0, first, end);
+    if (first < width || first >= (height - 1) * width) return;
+    const sameAround = (i: number) =>
+      labels[i - 1] === own && labels[i] === own && labels[i + 1] === own;
+    for (let i = first + 1; i < end - 1; i++) {
+      if (sameAround(i - width) && sameAround(i + width)) data[i] = 0;
     }
-  }
+  });
   return { shape, data, count };
 }

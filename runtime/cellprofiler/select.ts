@@ -3,7 +3,7 @@
 import { runsOf } from "../cells/runs.ts";
 import { borderLabels } from "../image/components.ts";
 import type { Labels, Mask } from "../values.ts";
-import { lookUp } from "./holes.ts";
+import { lookUp } from "./labels.ts";
 
 /** Objects that remember how they were made. */
 export interface Segmented extends Labels {

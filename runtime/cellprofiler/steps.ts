@@ -28,7 +28,8 @@ import {
   type ForegroundOptions,
   separation,
 } from "./foreground.ts";
-import { fillEnclosed, lookUp } from "./holes.ts";
+import { fillEnclosed } from "./holes.ts";
+import { lookUp } from "./labels.ts";
 import { type Features, lastLabel } from "./intensity.ts";
 import { primaryObjects, type PrimaryOptions } from "./primary.ts";
 import { grow, secondaryObjects, type SecondaryOptions, tertiaryObjects } from "./secondary.ts";

@@ -1,6 +1,8 @@
 /** Peeling pixels off objects by the pattern of their 3 × 3 neighbourhood. */
 
 import type { Labels } from "../values.ts";
+import { openLabels } from "./labels.ts";
+import { withMargin, withoutMargin } from "./margin.ts";
 
 /** The bit of each neighbour that belongs to the same object. */
 const [NW, N, NE, W, E, SW, S, SE] = [1, 2, 4, 8, 16, 32, 64, 128];
@@ -34,56 +36,20 @@ const SPURS = [[NW, N, NE, W], [E, SW, S, SE]]
 
 /** Runs each table over all pixels at once, `rounds` times or until nothing changes. */
 function peel(objects: Labels, { tables, rounds }: { tables: Uint8Array[]; rounds: number }) {
-  const [height, width] = objects.shape;
-  const stride = width + 2;
-  const grid = new Uint32Array((height + 2) * stride);
-  for (let y = 0; y < height; y++) {
-    grid.set(objects.data.subarray(y * width, (y + 1) * width), (y + 1) * stride + 1);
-  }
-  const alive = new Int32Array(objects.data.length);
-  let count = listNonzero(grid, alive);
-  const gone = new Int32Array(count);
+  const { shape, shape: [height, width] } = objects;
+  const size = (height + 2) * (width + 2);
+  const space = openLabels(12 * size);
+  const grid = withMargin(objects, space.spare(Uint32Array, size));
+  const passes = tables.map((table) => space.copy(Uint8Array, table));
+  const [alive, gone] = [0, 0].map(() => space.spare(Uint32Array, size));
+  let count = space.run("listNonzero", grid, size, alive);
   for (let before = -1; rounds > 0 && count !== before; rounds--) {
     before = count;
-    for (const table of tables) {
-      const kept = sift(grid, stride, table, alive.subarray(0, count), gone);
-      for (let k = 0; k < count - kept; k++) grid[gone[k]] = 0;
-      count = kept;
+    for (const table of passes) {
+      count &&= space.run("sift", alive, count, 4 * (width + 2), table, gone);
     }
   }
-  const data = new Uint32Array(objects.data.length);
-  for (let y = 0; y < height; y++) {
-    data.set(grid.subarray((y + 1) * stride + 1, (y + 2) * stride - 1), y * width);
-  }
-  return { shape: objects.shape, data, count: objects.count };
-}
-
-function listNonzero(grid: Uint32Array, into: Int32Array): number {
-  let count = 0;
-  for (let at = 0; at < grid.length; at++) if (grid[at]) into[count++] = at;
-  return count;
-}
-
-/** Moves the pixels that the table takes from `alive` to `gone`, and counts those that stay. */
-function sift(
-  grid: Uint32Array,
-  stride: number,
-  table: Uint8Array,
-  alive: Int32Array,
-  gone: Int32Array,
-): number {
-  let kept = 0;
-  for (let k = 0; k < alive.length; k++) {
-    const at = alive[k];
-    const own = grid[at];
-    const pattern = +(grid[at - stride - 1] === own) | +(grid[at - stride] === own) << 1 |
-      +(grid[at - stride + 1] === own) << 2 | +(grid[at - 1] === own) << 3 |
-      +(grid[at + 1] === own) << 4 | +(grid[at + stride - 1] === own) << 5 |
-      +(grid[at + stride] === own) << 6 | +(grid[at + stride + 1] === own) << 7;
-    gone[k - kept] = alive[kept] = at;
-    kept += 1 - table[pattern];
-  }
-  return kept;
+  return { shape, data: withoutMargin(grid, shape), count: objects.count };
 }
 
 /** Takes a layer off each object in each round, without splitting it. A ring stays a ring. */
@@ -97,7 +63,7 @@ export function removeSpurs(objects: Labels, rounds = Infinity): Labels {
 }
 
 /** Whether any of the 8 neighbours of a pixel, inside the image, has a label that passes `test`. */
-export function hasNeighbour(objects: Labels, pixel: number, test: (label: number) => boolean) {
+function hasNeighbour(objects: Labels, pixel: number, test: (label: number) => boolean) {
   const [height, width] = objects.shape;
   const y = pixel / width | 0;
   const x = pixel - y * width;

@@ -1,7 +1,7 @@
 /** Connected components, and the mask filters that rest on them. */
 
 import { InputError } from "../errors.ts";
-import { extentOf, type Image, type Labels, type Mask } from "../values.ts";
+import { extentOf, type Image, type Labels, type Mask, type Pixels } from "../values.ts";
 import { SLACK } from "./grid.ts";
 
 /** A size as a recipe gives it. */
@@ -28,6 +28,26 @@ export function rootOf(parents: Int32Array | number[], item: number): number {
   return item;
 }
 
+/** Adds the runs of equal nonzero pixels in the row at `origin`, each as a set of its own. */
+function addRuns(
+  data: Pixels,
+  origin: number,
+  columns: number,
+  starts: number[],
+  ends: number[],
+  parents: number[],
+): void {
+  for (let x = 0; x < columns;) {
+    const start = x, value = data[origin + x++];
+    while (x < columns && data[origin + x] === value) x++;
+    if (value) parents.push(starts.length), starts.push(start), ends.push(x);
+  }
+}
+
+function paint(labels: Uint32Array, label: number, start: number, end: number): void {
+  for (let at = start; at < end; at++) labels[at] = label;
+}
+
 /**
  * Labels each connected patch of equal nonzero pixels, from 1 in the order of their first pixels,
  * as scikit-image's `label` does.
@@ -41,11 +61,7 @@ export function components({ shape, data }: Image, connectivity: Connectivity = 
   const firstRuns = new Int32Array(planes * rows + 1);
   for (let line = 0; line < planes * rows; line++) {
     const origin = line * columns;
-    for (let x = 0; x < columns;) {
-      const start = x, value = data[origin + x++];
-      while (x < columns && data[origin + x] === value) x++;
-      if (value) parents.push(starts.length), starts.push(start), ends.push(x);
-    }
+    addRuns(data, origin, columns, starts, ends, parents);
     firstRuns[line + 1] = starts.length;
     for (const [dz, dy] of earlier) {
       const y = line % rows + dy, other = line + dz * rows + dy;
@@ -66,8 +82,7 @@ export function components({ shape, data }: Image, connectivity: Connectivity = 
   for (let run = 0, line = 0; run < starts.length; run++) {
     while (firstRuns[line + 1] <= run) line++;
     const label = labelOf[run] = parents[run] === run ? ++count : labelOf[parents[run]];
-    const end = line * columns + ends[run];
-    for (let at = line * columns + starts[run]; at < end; at++) labels[at] = label;
+    paint(labels, label, line * columns + starts[run], line * columns + ends[run]);
   }
   return { shape, data: labels, count };
 }

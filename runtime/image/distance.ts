@@ -1,6 +1,6 @@
 /** The exact Euclidean distance transform, in linear time, by lower envelopes of parabolas. */
 
-import { type Image, type Mask, sizeOf } from "../values.ts";
+import { type Image, type Mask, type Pixels, sizeOf } from "../values.ts";
 import type { Spacing } from "./grid.ts";
 
 /** For each pixel, the nearest site. */
@@ -38,12 +38,21 @@ export function distanceTransform(
   { shape, data }: Image,
   options: DistanceOptions = {},
 ): Image<Float64Array> & { nearest?: Uint32Array } {
-  const sites = new Uint32Array(data.length);
-  for (let at = 0; at < sites.length; at++) if (data[at] === 0) sites[at] = at + 1;
-  const { squared, tags } = nearestSites({ shape, data: sites }, options.spacing);
-  for (let at = 0; at < squared.length; at++) squared[at] = Math.sqrt(squared[at]);
+  const { squared, tags } = nearestSites({ shape, data: zeroSites(data) }, options.spacing);
+  takeRoots(squared);
   if (!options.nearest) return { shape, data: squared };
   return { shape, data: squared, nearest: tags.map((tag) => Math.max(0, tag - 1)) };
+}
+
+/** Each zero pixel tagged with its index plus 1. */
+function zeroSites(data: Pixels): Uint32Array {
+  const sites = new Uint32Array(data.length);
+  for (let at = 0; at < sites.length; at++) sites[at] = +(data[at] === 0) * (at + 1);
+  return sites;
+}
+
+function takeRoots(values: Float64Array): void {
+  for (let at = 0; at < values.length; at++) values[at] = Math.sqrt(values[at]);
 }
 
 /** The pixels no farther than `reach` from a nonzero pixel. */
@@ -56,19 +65,34 @@ export function withinReach(image: Image, reach: number, spacing?: Spacing): Mas
 
 /** Two sweeps in memory order, counting whole steps so that ties are exact. */
 function sweepFirstAxis({ squared, tags }: Nearest, stride: number, step: number): void {
-  for (let at = 0; at < tags.length; at++) {
-    if (tags[at] !== 0) continue;
-    if (at < stride) squared[at] = Infinity;
-    else squared[at] = squared[at - stride] + 1, tags[at] = tags[at - stride];
+  const size = tags.length;
+  for (let at = 0; at < stride; at++) if (tags[at] === 0) squared[at] = Infinity;
+  for (let row = stride; row < size; row += stride) sweepOn(squared, tags, row, stride);
+  for (let end = size - stride; end > 0; end -= stride) {
+    sweepBack(squared, tags, end - stride, stride);
   }
-  for (let at = tags.length - stride - 1; at >= 0; at--) {
-    const steps = squared[at + stride] + 1;
-    if (steps < squared[at] || steps === squared[at] && tags[at + stride] < tags[at]) {
-      squared[at] = steps;
-      tags[at] = tags[at + stride];
+  for (let row = 0; row < size; row += stride) square(squared, row, stride, step * step);
+}
+
+// A function for each row is compiled sooner than one long loop, and only once.
+function sweepOn(steps: Float64Array, tags: Uint32Array, row: number, stride: number): void {
+  for (let at = row; at < row + stride; at++) {
+    if (tags[at] === 0) steps[at] = steps[at - stride] + 1, tags[at] = tags[at - stride];
+  }
+}
+
+function sweepBack(steps: Float64Array, tags: Uint32Array, row: number, stride: number): void {
+  for (let at = row; at < row + stride; at++) {
+    const further = steps[at + stride] + 1, tag = tags[at + stride];
+    if (+(further < steps[at]) | +(further === steps[at]) & +(tag < tags[at])) {
+      steps[at] = further;
+      tags[at] = tag;
     }
   }
-  for (let at = 0; at < tags.length; at++) squared[at] *= squared[at] * (step * step);
+}
+
+function square(steps: Float64Array, row: number, stride: number, weight: number): void {
+  for (let at = row; at < row + stride; at++) steps[at] *= steps[at] * weight;
 }
 
 /** The lower envelope of one line's parabolas, and how that line lies in the image. */

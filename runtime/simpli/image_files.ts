@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Output, SampleContext, StudyContext } from "../engine/step.ts";
 import { csvChunks } from "../io/csv.ts";
-import { encodeLabelTiff, encodeTiff } from "../io/tiff_write.ts";
+import { deflatedTiff, encodeLabelTiff, encodeTiff, type StripSource } from "../io/tiff_write.ts";
 import type { Image, Labels, Table } from "../values.ts";
 import { byText, SAMPLE, tableFrom } from "./columns.ts";
 
@@ -30,6 +30,8 @@ const FOLDERS = {
   },
 } as const;
 
+const STRIP_BYTES = 1 << 18;
+
 interface Layout {
   folder: keyof typeof FOLDERS;
   labels: string[];
@@ -45,6 +47,20 @@ function imagePath({ folder, ome }: Layout, [sample, label]: string[]): string[]
 const absolute = (output: Output, path: string[]): string =>
   join(output.folder, output.pathOf(path));
 
+/** The pieces of an uncompressed TIFF. Its strips are the pixels as they lie, so none is copied. */
+function plainTiff({ shape, data }: Image): Uint8Array[] {
+  if (shape.length !== 2) return [encodeTiff({ shape, data }, { compress: false })];
+  const [height, width] = shape, rowBytes = width * data.BYTES_PER_ELEMENT;
+  const rows = Math.max(1, Math.min(height, Math.floor(STRIP_BYTES / rowBytes)));
+  const sizes = Array.from(
+    { length: Math.ceil(height / rows) },
+    (_, strip) => Math.min(rows, height - strip * rows) * rowBytes,
+  );
+  const pieces = [new Uint8Array(data.buffer, data.byteOffset, data.byteLength)];
+  const type = data.constructor as StripSource["type"];
+  return deflatedTiff({ shape, type, rows, sizes, pieces }, { compress: false });
+}
+
 export async function writeImages(
   args: Layout & { images: Image[] },
   { sample, output }: SampleContext,
@@ -53,7 +69,7 @@ export async function writeImages(
   const options = { name: sample.name, channels: labels, compress: false };
   const bytes = ome
     ? (await import("../export/ome_tiff.ts")).encodeOmeTiff(images, options)
-    : encodeTiff(images[0], options);
+    : plainTiff(images[0]);
   await output.write(imagePath(args, [sample.name, labels[0]]), bytes);
 }
 
