@@ -120,6 +120,8 @@ async function lower(
     base: c.base,
     out: folder ?? (out && c.stored(out)),
     sources: sources.map(({ path, text }) => ({ path: c.stored(resolve(path)), text })),
+    warnings: c.problems.sorted().filter(({ severity }) => severity !== "error")
+      .map(({ message, hint, file, line }) => ({ message, hint, at: `${file}:${line}` })),
     samples: c.samples,
     steps: c.graph.steps,
     results: c.results,

@@ -59,7 +59,7 @@ Deno.test({
     using folder = scratch({ ...STUDY, "groups.csv": groups });
     const recipe =
       `[recipe]\ntitle = '${ODD}'\n${HEAD.replace("[objects]", "groups = groups.csv\n$&")}` +
-      `[types]\n\`${ODD}\` = CD3 > 5\n[colors]\n\`${ODD}\` = red3\nUNASSIGNED = bleu\n`;
+      `[types]\n\`${ODD}\` = CD3 > 5\n[colors]\n\`${ODD}\` = red3\nUNASSIGNED = bleu\nNobody = red\n`;
     await runRecipe(folder, recipe, { out: folder.path("out"), report: true });
     await using browser = await openBrowser();
     const { page, errors } = await browser.open(pathToFileURL(folder.path("out/report.html")).href);
@@ -73,6 +73,7 @@ Deno.test({
       "b (</script>)",
     ]);
     assert.match(await page.locator("#warnings").innerText(), /bleu is neither an R colour/);
+    assert.match(await page.locator("#warnings").innerText(), /nothing is named `Nobody`/);
     for (const part of [".legend", "#counts", "#plots svg", "#tests"]) {
       assert.ok((await page.locator(part).first().textContent())!.includes(ODD), part);
     }

@@ -131,6 +131,8 @@ export interface Plan {
   out?: string;
   /** The recipe's text, shown in the report and never evaluated. */
   sources: { path: string; text: string }[];
+  /** What the compiler warned of, for the report; `at` is `file:line`. */
+  warnings?: { message: string; hint?: string; at: string }[];
   /** The samples, in the order of the tables' rows. */
   samples: Sample[];
   /** The steps; each refers only to earlier ones. */

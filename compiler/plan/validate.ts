@@ -23,6 +23,7 @@ const PARTS: Record<string, Test> = {
   base: text,
   out: maybe(text),
   sources: each(fields({ path: text, text })),
+  warnings: maybe(each(fields({ message: text, hint: maybe(text), at: text }))),
   samples: each(fields({
     name: text,
     group: maybe(text),

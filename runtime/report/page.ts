@@ -161,7 +161,11 @@ export async function writeReport(args: ReportArgs, context: StudyContext): Prom
   const { plan, samples, output } = context;
   const plots = await writePlots(args.plots.flat(), context);
   const images = viewer(args, context);
-  const { record, summary } = context.soFar(), { failures, warnings } = record;
+  const { record, summary } = context.soFar(), { failures } = record;
+  const warnings = [
+    ...plan.warnings?.map((each) => ({ ...each, section: "recipe" })) ?? [],
+    ...record.warnings,
+  ];
   const title = plan.title ?? plan.sources[0]?.path.split("/").at(-1) ?? "Results";
   const tests = args.tests.map(namedTable).filter(Boolean), share = BUDGET.text / 4;
   const parts: Record<string, Piece> = {

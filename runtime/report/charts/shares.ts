@@ -87,6 +87,12 @@ export function boxplots(shares: readonly Share[], options: BoxOptions): Chart |
       mark: { ...point, xOffset: { expr: "datum.aside" } },
       encoding: { y: along("percent", unit), color: dot },
     },
+    // Unseen, it gives a panel of zeros an axis.
+    {
+      mark: { type: "point", opacity: 0 },
+      transform: [{ filter: "datum.high === 0" }, { calculate: "1", as: "one" }],
+      encoding: { y: along("one", unit) },
+    },
     // Unseen, it gives all panels one height, whatever reaches over their axes.
     { mark: { type: "tick", y: -7, opacity: 0 }, transform: [{ filter: "isValid(datum.median)" }] },
   ];
