@@ -1,7 +1,7 @@
 /** StarDist's networks. Layers are made in the order in which Keras stores their weights. */
 
 import type { ModelConfig } from "../../compiler/operations/stardist_config.ts";
-import { Layers, type Tensor } from "./layers.ts";
+import { type Convolution, Layers, type Tensor } from "./layers.ts";
 import type { Weights } from "./weights.ts";
 
 /** Halves each axis that has not yet reached the grid. */
@@ -11,8 +11,11 @@ function towardsGrid({ stride }: Tensor, grid: readonly number[]): number[] {
 
 function unet(input: Tensor, { layers, config }: { layers: Layers; config: ModelConfig }): Tensor {
   const { kernel, activation, convolutions, depth, batchNorm: normalized } = config;
-  const repeat = (x: Tensor, times: number, layer: Parameters<Layers["convolve"]>[1]): Tensor =>
-    times === 0 ? x : repeat(layers.convolve(x, layer), times - 1, layer);
+  const repeat = <Input extends Tensor | Tensor[]>(
+    x: Input,
+    times: number,
+    layer: Convolution,
+  ): Input | Tensor => times === 0 ? x : repeat(layers.convolve(x, layer), times - 1, layer);
   const at = (level: number) => {
     const filters = Math.floor(config.filters * config.expansion ** Math.max(0, level));
     return { filters, kernel, activation, normalized };
@@ -33,8 +36,8 @@ function unet(input: Tensor, { layers, config }: { layers: Layers; config: Model
   x = layers.convolve(repeat(x, convolutions - 1, at(depth)), at(depth - 1));
   for (let level = depth - 1; level >= 0; level--) {
     if (level === 0) layers.cut();
-    x = repeat(layers.join(x, skips[level]), convolutions - 1, at(level));
-    x = layers.convolve(x, {
+    const joined = [layers.enlarge(x, skips[level].stride), skips[level]];
+    x = layers.convolve(repeat(joined, convolutions - 1, at(level)), {
       ...at(level - 1),
       activation: level > 0 ? activation : config.lastActivation,
     });

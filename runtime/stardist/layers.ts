@@ -79,24 +79,45 @@ export class Layers {
     this.#stages.push({ graph, inputs: new Set(), outputs: new Set(), tensors: [] });
   }
 
-  convolve(input: Tensor, layer: Convolution): Tensor {
+  /**
+   * A list stands for its tensors' channels in turn. Joining them would copy them all, so each is
+   * convolved apart, and ONNX Runtime's `FusedConv` adds the result to that of those before it.
+   */
+  convolve(input: Tensor | Tensor[], layer: Convolution): Tensor {
     const { filters, kernel, strides = kernel.map(() => 1), activation = "linear" } = layer;
-    const { weights, bias } = this.#parameters(input.channels, layer);
+    const { graph } = this.#stage, parts = [input].flat().map((part) => this.#use(part));
+    const channels = parts.reduce((sum, part) => sum + part.channels, 0);
+    const { weights, bias } = this.#parameters(channels, layer);
     // Keras's "same" for sides that the strides divide: the odd pixel of padding goes last.
     const padding = kernel.map((size, axis) => Math.max(0, size - strides[axis]));
     const [before, after] = [Math.floor, Math.ceil].map((round) =>
       padding.map((p) => round(p / 2))
     );
-    const { graph } = this.#stage, x = this.#use(input);
+    const attributes = { kernel_shape: kernel, strides, pads: [...before, ...after] };
     // Keras has filters and channels last, and ONNX first.
     const perm = [kernel.length + 1, kernel.length, ...kernel.keys()];
-    const name = graph.apply("Conv", [
-      x.name,
-      graph.apply("Transpose", [graph.constant(weights)], { perm }),
-      graph.constant({ shape: [filters], data: bias }),
-    ], { kernel_shape: kernel, strides, pads: [...before, ...after] });
-    const reach = x.reach.map((reach, axis) => reach + after[axis] * x.stride[axis]);
-    const stride = x.stride.map((stride, axis) => stride * strides[axis]);
+    const whole = graph.apply("Transpose", [graph.constant(weights)], { perm });
+    const list = (data: Float32Array | Int32Array) =>
+      graph.constant({ shape: [data.length], data });
+    let name = "", first = 0;
+    for (const part of parts) {
+      const [start, end, axis] = [first, first + part.channels, 1].map((i) =>
+        list(Int32Array.of(i))
+      );
+      const own = graph.apply("Slice", [whole, start, end, axis]);
+      first += part.channels;
+      name = name
+        ? graph.apply(
+          "com.microsoft.FusedConv",
+          [part.name, own, list(bias.map(() => 0)), name],
+          attributes,
+        )
+        : graph.apply("Conv", [part.name, own, list(bias)], attributes);
+    }
+    const [x] = parts, stride = x.stride.map((stride, axis) => stride * strides[axis]);
+    const reach = after.map((pixels, axis) =>
+      Math.max(...parts.map(({ reach }) => reach[axis])) + pixels * x.stride[axis]
+    );
     return this.activate(this.#made({ name, channels: filters, stride, reach }), activation);
   }
 
@@ -120,23 +141,18 @@ export class Layers {
     return this.#made({ ...x, name, stride: x.stride.map((stride, axis) => stride * size[axis]) });
   }
 
-  /** Repeats the pixels of `below` to the size of `skip`, and puts `skip`'s channels after them. */
-  join(below: Tensor, skip: Tensor): Tensor {
-    const { graph } = this.#stage, coarse = this.#use(below), fine = this.#use(skip);
-    const factors = [1, 1, ...coarse.stride.map((stride, axis) => stride / fine.stride[axis])];
+  /** Repeats pixels until they are `stride` apart. */
+  enlarge(input: Tensor, stride: number[]): Tensor {
+    const { graph } = this.#stage, x = this.#use(input);
+    const factors = [1, 1, ...x.stride.map((coarse, axis) => coarse / stride[axis])];
     const scales = graph.constant({ shape: [factors.length], data: Float32Array.from(factors) });
-    const enlarged = graph.apply("Resize", [coarse.name, "", scales], {
+    const name = graph.apply("Resize", [x.name, "", scales], {
       mode: "nearest",
       nearest_mode: "floor",
       coordinate_transformation_mode: "asymmetric",
     });
-    const widen = (reach: number, axis: number) => reach + coarse.stride[axis] - fine.stride[axis];
-    return this.#made({
-      name: graph.apply("Concat", [enlarged, fine.name], { axis: 1 }),
-      channels: coarse.channels + fine.channels,
-      stride: fine.stride,
-      reach: coarse.reach.map((reach, axis) => Math.max(widen(reach, axis), fine.reach[axis])),
-    });
+    const reach = x.reach.map((reach, axis) => reach + x.stride[axis] - stride[axis]);
+    return this.#made({ ...x, name, stride, reach });
   }
 
   /** The greatest channel at each pixel. */

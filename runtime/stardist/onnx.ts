@@ -29,17 +29,20 @@ export class OnnxGraph {
     this.#prefix = prefix;
   }
 
-  constant({ shape, data }: Image<Float32Array>): string {
+  constant({ shape, data }: Image<Float32Array | Int32Array>): string {
     const name = `${this.#prefix}c${this.#constants.length}`;
     const rawData = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-    this.#constants.push({ name, dims: [...shape], dataType: DataType.FLOAT, rawData });
+    const dataType = data instanceof Int32Array ? DataType.INT32 : DataType.FLOAT;
+    this.#constants.push({ name, dims: [...shape], dataType, rawData });
     return name;
   }
 
-  apply(opType: string, input: string[], attributes: Record<string, Attribute> = {}): string {
+  /** An operator that is not ONNX's own has its domain and a dot in front. */
+  apply(operator: string, input: string[], attributes: Record<string, Attribute> = {}): string {
     const name = `${this.#prefix}t${this.#nodes.length}`;
     const attribute = Object.entries(attributes).map(encodeAttribute);
-    this.#nodes.push({ opType, input, output: [name], attribute });
+    const words = operator.split("."), opType = words.pop(), domain = words.join(".");
+    this.#nodes.push({ domain, opType, input, output: [name], attribute });
     return name;
   }
 
@@ -51,7 +54,7 @@ export class OnnxGraph {
     };
     return ModelProto.encode(ModelProto.create({
       irVersion: 8,
-      opsetImport: [{ version: 17 }],
+      opsetImport: [{ version: 17 }, { domain: "com.microsoft", version: 1 }],
       graph: {
         name: "stardist",
         node: this.#nodes,

@@ -35,12 +35,15 @@ function readMirrored(channels: readonly Image<Float32Array>[], { region, data }
     return new Int32Array(count).map((_, i) => (start[axis] + i) % period)
       .map((place) => Math.min(place, period - place));
   });
+  const inside = Math.max(0, Math.min(columns.length, extent[2] - start[2]));
   let to = 0;
   for (const { data: pixels } of channels) {
     for (const z of planes) {
       for (const y of rows) {
         const row = (z * extent[1] + y) * extent[2];
-        for (let x = 0; x < columns.length; x++) data[to++] = pixels[row + columns[x]];
+        data.set(pixels.subarray(row + start[2], row + start[2] + inside), to);
+        for (let x = inside; x < columns.length; x++) data[to + x] = pixels[row + columns[x]];
+        to += columns.length;
       }
     }
   }

@@ -68,6 +68,20 @@ function zoomAxis(
   return { shape: shape.with(axis, size), data: zoomed };
 }
 
+/** Takes `low` to 0 and `high` to 1. */
+function stretch(pixels: Image["data"], [low, high]: number[]): Float32Array {
+  const data = new Float32Array(pixels.length), gain = 1 / (high - low);
+  for (let i = 0; i < data.length; i++) {
+    const value = (pixels[i] - low) * gain;
+    if (Number.isFinite(value)) data[i] = value;
+  }
+  return data;
+}
+
+function clip(data: Float32Array): void {
+  for (let i = 0; i < data.length; i++) data[i] = data[i] < 0 ? 0 : data[i] > 1 ? 1 : data[i];
+}
+
 /** The network's input, and the factor of each axis if it was scaled. A missing pixel becomes 0. */
 export function prepareSignal(
   signal: readonly Image[],
@@ -81,14 +95,9 @@ export function prepareSignal(
   }
   const scale = shape.map((_, axis) => factors[axis] ?? factors[0]);
   const bounds = boundsOf(signal, options);
-  const [least, most] = options.clip ? [0, 1] : [-Infinity, Infinity];
   const channels = signal.map((image, channel) => {
-    const low = bounds[2 * channel], gain = 1 / (bounds[2 * channel + 1] - low);
-    const from = image.data, data = new Float32Array(from.length);
-    for (let i = 0; i < data.length; i++) {
-      const value = (from[i] - low) * gain;
-      if (Number.isFinite(value)) data[i] = value < least ? least : value > most ? most : value;
-    }
+    const data = stretch(image.data, bounds.slice(2 * channel));
+    if (options.clip) clip(data);
     return scale.reduce<Image<Float32Array>>(
       (scaled, factor, axis) => factor === 1 ? scaled : zoomAxis(scaled, axis, factor),
       { shape, data },

@@ -49,8 +49,10 @@ export function shapeOf({ port, region }: Omit<Block, "data">): number[] {
   return region.shape.map((side, axis) => side / port.stride[axis]);
 }
 
-/** Smaller tiles stay in the processor's cache, and are worth this much work on margins. */
-const SMALL = { bytes: 24e6, waste: { flat: 1.06, solid: 1.15 } };
+/** Tiles of this size stay in the processor's cache. */
+const SMALL_BYTES = 24e6;
+/** The work, with margins, that small tiles are worth, and that 2D tiles short of that size are. */
+const WASTE = { small: 1.15, flat: 1.06 };
 const MOST_BYTES = 600e6;
 
 interface Need extends Pick<StageShape, "reach" | "multiple" | "bytes"> {
@@ -67,22 +69,25 @@ function countTiles(shape: readonly number[], need: Need): number[] {
   const { reach, multiple, bytes, least } = need;
   const margins = reach.map((far, axis) => Math.ceil(far / multiple[axis]) * multiple[axis]);
   const most = shape.map((side, axis) => Number.isFinite(reach[axis]) ? side / multiple[axis] : 1);
-  const waste = SMALL.waste[shape.length === 2 ? "flat" : "solid"];
   const work = (counts: number[]) =>
     sizeOf(
       counts.map((count, axis) => shape[axis] + (count > 1 ? 2 * margins[axis] * (count - 1) : 0)),
     );
-  for (let counts = most.map((limit, axis) => Math.min(limit, least?.[axis] ?? 1));;) {
-    const size = bytes * work(counts) / sizeOf(counts);
-    // The next cut goes across the axis along which tiles are widest for their margin.
-    const width = (axis: number) => shape[axis] / (counts[axis] + 1) / (margins[axis] + 1);
-    const [next] = counts.map((_, axis) => axis)
-      .filter((axis) => counts[axis] < most[axis] && width(axis) > 0.9)
-      .sort((a, b) => width(b) - width(a)).map((axis) => counts.with(axis, counts[axis] + 1));
-    if (!next || size <= (need.thrifty ? MOST_BYTES : SMALL.bytes)) return counts;
-    if (size <= MOST_BYTES && work(next) > waste * sizeOf(shape)) return counts;
-    counts = next;
-  }
+  const size = (counts: number[]) => bytes * work(counts) / sizeOf(counts);
+  const cut = (waste: number) => {
+    for (let counts = most.map((limit, axis) => Math.min(limit, least?.[axis] ?? 1));;) {
+      // The next cut goes across the axis along which tiles are widest for their margin.
+      const width = (axis: number) => shape[axis] / (counts[axis] + 1) / (margins[axis] + 1);
+      const [next] = counts.map((_, axis) => axis)
+        .filter((axis) => counts[axis] < most[axis] && width(axis) > 0.9)
+        .sort((a, b) => width(b) - width(a)).map((axis) => counts.with(axis, counts[axis] + 1));
+      if (!next || size(counts) <= (need.thrifty ? MOST_BYTES : SMALL_BYTES)) return counts;
+      if (size(counts) <= MOST_BYTES && work(next) > waste * sizeOf(shape)) return counts;
+      counts = next;
+    }
+  };
+  const counts = cut(WASTE.small);
+  return shape.length === 3 || size(counts) <= SMALL_BYTES ? counts : cut(WASTE.flat);
 }
 
 /** Cuts `wanted` into cores, each with the region within `bounds` that it depends on. */
@@ -203,10 +208,13 @@ export async function runTiled(stages: readonly Stage[], tiling: Tiling): Promis
   const pieces = new Map<string, Piece[]>();
   const inputOf = (port: Port, region: Region): Block => {
     const made = pieces.get(port.name);
-    if (made?.length === 1 && `${made[0].core.shape}` === `${region.shape}`) return made[0].block;
-    const block = blockOf(port, region, port.name);
+    // A tile of an earlier stage that has the same region lacks only its margins.
+    const same = made?.find(({ block: { region: { start, shape } } }) =>
+      `${start} ${shape}` === `${region.start} ${region.shape}`
+    );
+    const block = same?.block ?? blockOf(port, region, port.name);
     if (!made) read(block);
-    else for (const piece of made) copy(piece, block);
+    else for (const piece of made) if (piece !== same) copy(piece, block);
     return block;
   };
 
