@@ -18,7 +18,8 @@ type Loop =
   | "packLevels"
   | "clearBelow"
   | "clamp"
-  | "divide";
+  | "divide"
+  | "quickOrder";
 
 /** A workspace for the loops of floats.wat. */
 export const openFloats: (bytes: number) => Workspace<Loop> = workspaces(WASM);
@@ -162,39 +163,10 @@ export function sorted(values: Floats): Floats {
  * `argsort` leaves them: median-of-three quicksort, and insertion for runs of up to 16.
  */
 export function quickOrder(values: Floats): Int32Array {
-  const order = new Int32Array(values.length);
-  for (let i = 0; i < order.length; i++) order[i] = i;
-  const swap = (a: number, b: number) => {
-    const held = order[a];
-    order[a] = order[b];
-    order[b] = held;
-  };
-  const runs = [0, values.length - 1];
-  while (runs.length > 0) {
-    const last = runs.pop()!;
-    const first = runs.pop()!;
-    if (last - first <= 15) {
-      for (let i = first + 1; i <= last; i++) {
-        for (let j = i; j > first && values[order[j]] < values[order[j - 1]]; j--) swap(j, j - 1);
-      }
-      continue;
-    }
-    const centre = first + (last - first >> 1);
-    if (values[order[centre]] < values[order[first]]) swap(centre, first);
-    if (values[order[last]] < values[order[centre]]) swap(last, centre);
-    if (values[order[centre]] < values[order[first]]) swap(centre, first);
-    const pivot = values[order[centre]];
-    let left = first;
-    let right = last - 1;
-    for (swap(centre, right);; swap(left, right)) {
-      do left++; while (values[order[left]] < pivot);
-      do right--; while (pivot < values[order[right]]);
-      if (left >= right) break;
-    }
-    swap(left, last - 1);
-    runs.push(first, left - 1, left + 1, last);
-  }
-  return order;
+  const space = openFloats(12 * values.length);
+  const keys = space.copy(Float64Array, values), order = space.spare(Int32Array, values.length);
+  space.run("quickOrder", keys, values.length, order);
+  return order.slice();
 }
 
 /** `top` less each pixel. */

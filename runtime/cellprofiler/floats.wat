@@ -170,6 +170,74 @@
       (br_if $all (i32.lt_u (local.tee $level (i32.add (local.get $level) (i32.const 1))) (i32.const 65536))))
     (local.get $used))
 
+  ;; Swaps the keys at two addresses, and their i32 positions, which lie at `base` + address / 2.
+  (func $swap (param $a i32) (param $b i32) (param $base i32)
+    (local $key f64) (local $position i32)
+    (local.set $key (f64.load (local.get $a)))
+    (f64.store (local.get $a) (f64.load (local.get $b)))
+    (f64.store (local.get $b) (local.get $key))
+    (local.set $a (i32.add (local.get $base) (i32.shr_u (local.get $a) (i32.const 1))))
+    (local.set $b (i32.add (local.get $base) (i32.shr_u (local.get $b) (i32.const 1))))
+    (local.set $position (i32.load (local.get $a)))
+    (i32.store (local.get $a) (i32.load (local.get $b)))
+    (i32.store (local.get $b) (local.get $position)))
+
+  ;; Swaps two keys if the second is less, and tells whether it was.
+  (func $arrange (param $a i32) (param $b i32) (param $base i32) (result i32)
+    (if (result i32) (f64.lt (f64.load (local.get $b)) (f64.load (local.get $a)))
+      (then (call $swap (local.get $a) (local.get $b) (local.get $base)) (i32.const 1))
+      (else (i32.const 0))))
+
+  ;; Sorts the keys from `first` to `last`. It calls itself for the shorter part, to bound the depth.
+  (func $sort (param $first i32) (param $last i32) (param $base i32)
+    (local $left i32) (local $right i32) (local $centre i32) (local $pivot f64)
+    (loop $parts
+      (if (i32.gt_u (local.get $last) (i32.add (local.get $first) (i32.const 120))) (then
+        (local.set $centre (i32.add (local.get $first)
+          (i32.and (i32.shr_u (i32.sub (local.get $last) (local.get $first)) (i32.const 1)) (i32.const -8))))
+        (drop (call $arrange (local.get $first) (local.get $centre) (local.get $base)))
+        (drop (call $arrange (local.get $centre) (local.get $last) (local.get $base)))
+        (drop (call $arrange (local.get $first) (local.get $centre) (local.get $base)))
+        (local.set $pivot (f64.load (local.get $centre)))
+        (local.set $left (local.get $first))
+        (call $swap (local.get $centre) (local.tee $right (i32.sub (local.get $last) (i32.const 8))) (local.get $base))
+        (loop $pairs
+          (loop $up (br_if $up
+            (f64.lt (f64.load (local.tee $left (i32.add (local.get $left) (i32.const 8)))) (local.get $pivot))))
+          (loop $down (br_if $down
+            (f64.lt (local.get $pivot) (f64.load (local.tee $right (i32.sub (local.get $right) (i32.const 8)))))))
+          (if (i32.lt_u (local.get $left) (local.get $right)) (then
+            (call $swap (local.get $left) (local.get $right) (local.get $base))
+            (br $pairs))))
+        (call $swap (local.get $left) (i32.sub (local.get $last) (i32.const 8)) (local.get $base))
+        (if (i32.lt_u (local.get $left) (local.get $centre))
+          (then
+            (call $sort (local.get $first) (i32.sub (local.get $left) (i32.const 8)) (local.get $base))
+            (local.set $first (i32.add (local.get $left) (i32.const 8))))
+          (else
+            (call $sort (i32.add (local.get $left) (i32.const 8)) (local.get $last) (local.get $base))
+            (local.set $last (i32.sub (local.get $left) (i32.const 8)))))
+        (br $parts))))
+    (local.set $right (local.get $first))
+    (loop $insert
+      (if (i32.lt_u (local.get $right) (local.get $last)) (then
+        (local.set $left (local.tee $right (i32.add (local.get $right) (i32.const 8))))
+        (loop $sink
+          (if (call $arrange (i32.sub (local.get $left) (i32.const 8)) (local.get $left) (local.get $base)) (then
+            (br_if $sink (i32.gt_u (local.tee $left (i32.sub (local.get $left) (i32.const 8))) (local.get $first))))))
+        (br $insert)))))
+
+  ;; Sorts the keys, and writes in `order` where each came from.
+  (func (export "quickOrder") (param $keys i32) (param $count i32) (param $order i32)
+    (local $k i32)
+    (if (i32.eqz (local.get $count)) (then (return)))
+    (loop $number
+      (i32.store (i32.add (local.get $order) (i32.shl (local.get $k) (i32.const 2))) (local.get $k))
+      (br_if $number (i32.lt_u (local.tee $k (i32.add (local.get $k) (i32.const 1))) (local.get $count))))
+    (call $sort (local.get $keys)
+      (i32.add (local.get $keys) (i32.shl (i32.sub (local.get $count) (i32.const 1)) (i32.const 3)))
+      (i32.sub (local.get $order) (i32.shr_u (local.get $keys) (i32.const 1)))))
+
   ;; Clears the byte of each value that does not reach its level. Levels lie `step` bytes apart.
   (func (export "clearBelow") (param $at i32) (param $count i32) (param $levels i32) (param $step i32) (param $flags i32)
     (loop $values

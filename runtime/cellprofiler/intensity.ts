@@ -190,7 +190,8 @@ export function peakFeatures(
   const values = floatsLike(image.data, pixels.length);
   for (let at = 0; at < pixels.length; at++) values[at] = image.data[pixels[at]];
   const peaks = new Float64Array(lastLabel(objects)).fill(pixels[0] ?? 0);
-  for (const at of quickOrder(values)) peaks[objects.data[pixels[at]] - 1] = pixels[at];
+  const order = quickOrder(values), labels = objects.data;
+  for (let k = 0; k < order.length; k++) peaks[labels[pixels[order[k]]] - 1] = pixels[order[k]];
   const columns = [
     peaks.map((i) => i % width),
     peaks.map((i) => i / width | 0),

@@ -2,13 +2,13 @@
 
 import { runsOf } from "../cells/runs.ts";
 import { components } from "../image/components.ts";
-import { distanceTransform } from "../image/distance.ts";
 import type { Labels, Mask } from "../values.ts";
 import { blurWithin, masked } from "./blur.ts";
 import { extremes, floatsLike, inverted, type Plane, reaching } from "./floats.ts";
 import { flood, propagate } from "./flood.ts";
 import { fillEnclosed } from "./holes.ts";
 import { lookUp, openLabels } from "./labels.ts";
+import { planeDepths } from "./nearest.ts";
 import { resampleCubic, resampleNearest } from "./resample.ts";
 import { renumber, rimLabels, type Segmented } from "./select.ts";
 import { shrink } from "./thin.ts";
@@ -90,7 +90,7 @@ function declump(image: Plane, options: PrimaryOptions & { clumps: Labels }): La
   let heights: Plane;
   if (options.divide === "intensity") heights = inverted(image);
   else {
-    const { data } = depths ?? distanceTransform(clumps);
+    const { data } = depths ?? planeDepths(clumps);
     heights = inverted({ shape, data }, extremes(data)[1]);
   }
   return { shape, data: flood(heights, { seeds, open }), count };
@@ -98,7 +98,7 @@ function declump(image: Plane, options: PrimaryOptions & { clumps: Labels }): La
 
 /** The distance to the background, with a little fixed noise so that a ridge has a single peak. */
 function roughDepths(clumps: Labels): Plane {
-  const depths = distanceTransform(clumps);
+  const depths = planeDepths(clumps);
   addNoise(depths.data, uniformDraws(depths.data.length));
   return depths;
 }

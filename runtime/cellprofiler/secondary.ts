@@ -2,13 +2,13 @@
 
 import { runsOf } from "../cells/runs.ts";
 import { borderLabels } from "../image/components.ts";
-import { nearestSites } from "../image/distance.ts";
 import type { Labels, Mask } from "../values.ts";
 import { rowGradient } from "./blur.ts";
 import { inverted, type Plane } from "./floats.ts";
 import { flood, propagate } from "./flood.ts";
 import { fillEnclosed } from "./holes.ts";
 import { lookUp } from "./labels.ts";
+import { grow } from "./nearest.ts";
 import { renumber, rimLabels, type Segmented, uneditedOf } from "./select.ts";
 
 export interface SecondaryOptions {
@@ -22,27 +22,6 @@ export interface SecondaryOptions {
   fillHoles: boolean;
   keepBorder: boolean;
   within?: Mask;
-}
-
-/** Gives each pixel within `distance` to the nearest object pixel: the leftmost, then the topmost. */
-export function grow({ shape, data, count }: Labels, distance: number): Labels {
-  const [height, width] = shape;
-  const sites = new Uint32Array(data.length);
-  const { start, length } = runsOf({ shape, data, count });
-  start.forEach((first, run) => {
-    let site = first % width * height + Math.floor(first / width) + 1;
-    for (let i = first; i < first + length[run]; i++, site += height) sites[i] = site;
-  });
-  const { squared, tags } = nearestSites({ shape, data: sites });
-  const labelRow = (row: number) => {
-    for (let i = row; i < row + width; i++) {
-      const site = tags[i] - 1;
-      const near = tags[i] > 0 && squared[i] <= distance * distance;
-      tags[i] = near ? data[site % height * width + Math.floor(site / height)] : 0;
-    }
-  };
-  for (let row = 0; row < tags.length; row += width) labelRow(row);
-  return { shape, data: tags, count };
 }
 
 /** For each label of `groups` up to `count`, the greatest of `values` under it. */

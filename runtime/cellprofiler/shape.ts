@@ -8,12 +8,12 @@ import { locateCells, measureShapes } from "../cells/measure.ts";
 import { Region } from "../cells/region.ts";
 import { parentsOf } from "../cells/relate.ts";
 import { inOrderOf, runsOf } from "../cells/runs.ts";
-import { distanceTransform } from "../image/distance.ts";
 import type { Labels } from "../values.ts";
 import { middle } from "./floats.ts";
 import { enclosingCircle, feretDiameters, hullOf, type Point } from "./hull.ts";
 import { type Features, lastLabel } from "./intensity.ts";
 import { momentFeatures, roundedOrientation, zernikeFeatures } from "./moments.ts";
+import { planeDepths } from "./nearest.ts";
 
 /** 1, 2… up to the last label. */
 function allLabels(objects: Labels): Uint32Array {
@@ -67,13 +67,23 @@ function pointsOf({ runs, used }: Region, which: "all" | "ends"): Point[] {
   return points;
 }
 
+/** The `count` positive depths, rising. Their squares are whole and at most `count`, so are counted. */
+function risingDepths(depths: Float64Array, count: number): Float64Array {
+  const counts = new Uint32Array(count + 1), rising = new Float64Array(count);
+  for (let i = 0; i < depths.length; i++) counts[depths[i] * depths[i] + 0.5 | 0]++;
+  for (let square = 1, at = 0; at < count && square <= count; at += counts[square++]) {
+    rising.fill(Math.sqrt(square), at, at + counts[square]);
+  }
+  return rising;
+}
+
 /** The greatest, mean and median distance of the region's pixels from what lies outside it. */
 function radii(region: Region): number[] {
   const box = {
     shape: [region.height + 2, region.rowStep],
     data: region.bitmap().subarray(0, region.size),
   };
-  const depths = distanceTransform(box).data.sort().subarray(region.size - region.area);
+  const depths = risingDepths(planeDepths(box).data, region.area);
   let total = 0;
   for (let i = 0; i < depths.length; i++) total += depths[i];
   return [depths[depths.length - 1], total / depths.length, middle(depths)];

@@ -1,7 +1,7 @@
 /** The medial line of each object. */
 
-import { distanceTransform } from "../image/distance.ts";
 import type { Labels } from "../values.ts";
+import { planeDepths } from "./nearest.ts";
 import { boxesOf } from "./shape.ts";
 import { shuffledIndices } from "./twister.ts";
 
@@ -19,9 +19,7 @@ function depthsOf(objects: Labels): Float64Array {
     const pixels = new Int32Array(shape[0] * shape[1])
       .map((_, at) => (top + Math.floor(at / shape[1])) * width + left + at % shape[1]);
     const inside = pixels.map((pixel) => +(data[pixel] === row + 1));
-    distanceTransform({ shape, data: inside }).data.forEach((depth, at) =>
-      depths[pixels[at]] += depth
-    );
+    planeDepths({ shape, data: inside }).data.forEach((depth, at) => depths[pixels[at]] += depth);
   });
   return depths;
 }

@@ -31,8 +31,9 @@ import {
 import { fillEnclosed } from "./holes.ts";
 import { lookUp } from "./labels.ts";
 import { type Features, lastLabel } from "./intensity.ts";
+import { grow } from "./nearest.ts";
 import { primaryObjects, type PrimaryOptions } from "./primary.ts";
-import { grow, secondaryObjects, type SecondaryOptions, tertiaryObjects } from "./secondary.ts";
+import { secondaryObjects, type SecondaryOptions, tertiaryObjects } from "./secondary.ts";
 import {
   bestLabels,
   bestLabelsOnce,

@@ -2,6 +2,7 @@
 
 import type { PerSample, SampleContext, StudyContext } from "../engine/step.ts";
 import { csvChunks } from "../io/csv.ts";
+import { encodeTiff } from "../io/tiff_write.ts";
 import { type Column, type Image, rowCount, type Table } from "../values.ts";
 
 interface ImageFiles {
@@ -13,9 +14,7 @@ interface ImageFiles {
 
 async function encode({ image, format, compress }: ImageFiles): Promise<Uint8Array> {
   if (format === "npy") return (await import("../io/npy.ts")).encodeNpy(image);
-  if (format === "tiff") {
-    return (await import("../io/tiff_write.ts")).encodeTiff(image, { compress });
-  }
+  if (format === "tiff") return encodeTiff(image, { compress });
   const [height, width] = image.shape;
   const data = image.data as Uint8Array;
   return (await import("../io/png.ts")).encodePng({ width, height, data, channels: 1 });

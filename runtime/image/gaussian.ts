@@ -78,6 +78,7 @@ function filterAxis(
       step,
       count,
     );
+  const lineSums = sums.subarray(0, size);
   const filterLine = (first: number) => {
     padded.set(data.subarray(first, first + size), radius);
     for (let k = 0, far = sources.length - 1; k < radius; k++, far--) {
@@ -85,7 +86,7 @@ function filterAxis(
       padded[far] = sources[far] < 0 ? 0 : padded[radius + sources[far]];
     }
     convolve(1, size);
-    data.set(sums.subarray(0, size), first);
+    data.set(lineSums, first);
   };
   const filterBlock = (first: number, width: number) => {
     for (let line = 0, to = 0; line < sources.length; line++, to += width) {
