@@ -13,12 +13,18 @@ export function masked({ shape, data }: Plane, within: Mask): Plane {
 
 /**
  * A Gaussian mean of the pixels that lie inside the image and the mask, so edges do not darken. The
- * kernel ends at `truncate` sigmas, by default 4.
+ * kernel ends at `truncate` sigmas, by default 4. The means are doubles, or with `rounded` in the
+ * image's precision.
  */
 export function blurWithin(
   image: Plane,
-  { sigma, truncate, within }: { sigma: number; truncate?: number; within?: Mask },
-): Float64Array {
+  { sigma, truncate, within, rounded }: {
+    sigma: number;
+    truncate?: number;
+    within?: Mask;
+    rounded?: boolean;
+  },
+): Floats {
   const { shape } = image;
   const blur = (plane: Plane) => gaussianInPlace(plane, { sigma, truncate, edge: "constant" }).data;
   const blurred = blur(within ? masked(image, within) : { shape, data: image.data.slice() });
@@ -33,7 +39,9 @@ export function blurWithin(
     const start = means.byteOffset + row * divisors.byteLength;
     space.kernels.divide(start, divisors.length, factor, divisors.byteOffset);
   });
-  return means.slice();
+  if (!rounded && blurred instanceof Float32Array) return means.slice();
+  blurred.set(means);
+  return blurred;
 }
 
 /** The size of Sobel's derivative along rows, with edge pixels repeated. */

@@ -11,7 +11,7 @@ import { WASM } from "./floats_wasm.ts";
 type Loop =
   | "extremes"
   | "pairwise"
-  | "rescale"
+  | "subtract"
   | "split"
   | "countBins"
   | "countLevels"
@@ -167,13 +167,4 @@ export function quickOrder(values: Floats): Int32Array {
   const keys = space.copy(Float64Array, values), order = space.spare(Int32Array, values.length);
   space.run("quickOrder", keys, values.length, order);
   return order.slice();
-}
-
-/** `top` less each pixel. */
-export function inverted({ shape, data }: Plane, top = 1): Plane {
-  const space = openFloats(8 * data.length);
-  const values = space.copy(Float64Array, data), result = floatsLike(data);
-  space.run("rescale", values, data.length, -1, top, 0);
-  result.set(values);
-  return { shape, data: result };
 }

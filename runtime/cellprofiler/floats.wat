@@ -67,13 +67,12 @@
         (br $rest))))
     (local.get $total))
 
-  ;; Replaces each value by `gain` × value + `offset`, two at a time.
-  (func (export "rescale") (param $at i32) (param $count i32) (param $gain f64) (param $offset f64) (param $single i32)
+  ;; Takes `low` from each value, two at a time.
+  (func (export "subtract") (param $at i32) (param $count i32) (param $low f64) (param $single i32)
     (local $pair v128)
     (loop $pairs
       (if (i32.gt_s (local.get $count) (i32.const 0)) (then
-        (local.set $pair (f64x2.add (f64x2.splat (local.get $offset))
-          (f64x2.mul (f64x2.splat (local.get $gain)) (v128.load (local.get $at)))))
+        (local.set $pair (f64x2.sub (v128.load (local.get $at)) (f64x2.splat (local.get $low))))
         (if (local.get $single) (then
           (local.set $pair (f64x2.promote_low_f32x4 (f32x4.demote_f64x2_zero (local.get $pair))))))
         (v128.store (local.get $at) (local.get $pair))

@@ -5,7 +5,7 @@ import type { Plane } from "./floats.ts";
 import { WASM } from "./flood_wasm.ts";
 import { withMargin, withoutMargin } from "./margin.ts";
 
-const openWorkspace = workspaces<"flood" | "propagate">(WASM);
+const openWorkspace = workspaces<"invert" | "flood" | "propagate">(WASM);
 
 export interface Seeds {
   /** A label for each seed pixel, 0 elsewhere. */
@@ -32,13 +32,19 @@ function layOut(image: Plane, options: Seeds & { spare: number; entries: number 
   };
 }
 
-/** Floods from the lowest pixel up; of equal pixels the one reached first goes first. */
-export function flood(heights: Plane, seeds: Seeds): Uint32Array {
+/**
+ * Floods from the lowest pixel up; of equal pixels the one reached first goes first. With `top`, a
+ * pixel's height is `top` less its value, in the image's precision.
+ */
+export function flood(heights: Plane, { top, ...seeds }: Seeds & { top?: number }): Uint32Array {
   const { space, stride, size, values, labels, open } = layOut(heights, {
     ...seeds,
     spare: 0,
     entries: 1,
   });
+  if (top !== undefined) {
+    space.run("invert", values, size, top, +(heights.data instanceof Float32Array));
+  }
   const sides = [-stride, -1, 1, stride];
   const corners = [-stride - 1, -stride + 1, stride - 1, stride + 1];
   const steps = space.copy(Int32Array, [...sides, ...corners]);

@@ -72,6 +72,16 @@
       (br $down)))
     (v128.store (local.get $at) (v128.load (local.get $last))))
 
+  ;; Replaces each height by `top` less it, with `single` rounded to f32.
+  (func (export "invert") (param $at i32) (param $count i32) (param $top f64) (param $single i32)
+    (local $height f64)
+    (loop $heights
+      (local.set $height (f64.sub (local.get $top) (f64.load (local.get $at))))
+      (f64.store (local.get $at)
+        (select (f64.promote_f32 (f32.demote_f64 (local.get $height))) (local.get $height) (local.get $single)))
+      (local.set $at (i32.add (local.get $at) (i32.const 8)))
+      (br_if $heights (local.tee $count (i32.sub (local.get $count) (i32.const 1))))))
+
   ;; `labels` holds the seeds, and then the result. A pixel is closed once it has a label.
   (func (export "flood")
     (param $heights i32) (param $labels i32) (param $open i32) (param $size i32) (param $steps i32) (param $heap i32)

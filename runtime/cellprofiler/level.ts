@@ -125,7 +125,7 @@ function crossEntropy(values: Floats, low: number, tolerance: number): number {
   const { length } = values;
   const space = openFloats(24 * length);
   const shifted = space.copy(Float64Array, values);
-  space.run("rescale", shifted, length, 1, -low, +(values instanceof Float32Array));
+  space.run("subtract", shifted, length, low, +(values instanceof Float32Array));
   const [dark, bright] = [0, 0].map(() => space.spare(Float64Array, length));
   const meanOf = (part: Float64Array) =>
     round(sumIn(space, { values: part, like: values }) / part.length);

@@ -4,10 +4,10 @@ import { runsOf } from "../cells/runs.ts";
 import { components } from "../image/components.ts";
 import type { Labels, Mask } from "../values.ts";
 import { blurWithin, masked } from "./blur.ts";
-import { extremes, floatsLike, inverted, type Plane, reaching } from "./floats.ts";
+import { extremes, floatsLike, type Plane, reaching } from "./floats.ts";
 import { flood, propagate } from "./flood.ts";
 import { fillEnclosed } from "./holes.ts";
-import { lookUp, openLabels } from "./labels.ts";
+import { openLabels } from "./labels.ts";
 import { planeDepths } from "./nearest.ts";
 import { resampleCubic, resampleNearest } from "./resample.ts";
 import { renumber, rimLabels, type Segmented } from "./select.ts";
@@ -57,7 +57,7 @@ export function primaryObjects(image: Plane, options: PrimaryOptions): Segmented
     const { ids, area } = runsOf(found);
     ids.forEach((label, k) => stays[label] *= +(area[k] >= small && area[k] <= large));
   }
-  let kept: Labels = { ...found, data: lookUp(found.data, stays) };
+  let kept = renumber(found, (label) => stays[label]);
   if (options.fillHoles !== "never") kept = fillEnclosed(kept);
   const present = new Set(runsOf(kept).ids);
   const tooMany = present.size > (options.most ?? Infinity);
@@ -87,13 +87,11 @@ function declump(image: Plane, options: PrimaryOptions & { clumps: Labels }): La
     const flat = { shape, data: new Float32Array(seeds.length) };
     return { shape, data: propagate(flat, { seeds, open, weight: 1 }), count };
   }
-  let heights: Plane;
-  if (options.divide === "intensity") heights = inverted(image);
-  else {
-    const { data } = depths ?? planeDepths(clumps);
-    heights = inverted({ shape, data }, extremes(data)[1]);
+  if (options.divide === "intensity") {
+    return { shape, data: flood(image, { seeds, open, top: 1 }), count };
   }
-  return { shape, data: flood(heights, { seeds, open }), count };
+  const deep = depths ?? planeDepths(clumps);
+  return { shape, data: flood(deep, { seeds, open, top: extremes(deep.data)[1] }), count };
 }
 
 /** The distance to the background, with a little fixed noise so that a ridge has a single peak. */
@@ -112,8 +110,8 @@ function blurForPeaks(image: Plane, { diameter, peakSmoothing, within }: Primary
   if (width === 0) return image;
   const sigma = width / 2.35;
   const radius = Math.max(1, Math.floor(width / 2));
-  const blurred = { shape: image.shape, data: floatsLike(image.data) };
-  blurred.data.set(blurWithin(image, { sigma, truncate: radius / sigma, within }));
+  const data = blurWithin(image, { sigma, truncate: radius / sigma, within, rounded: true });
+  const blurred = { shape: image.shape, data };
   return within ? masked(blurred, within) : blurred;
 }
 

@@ -4,7 +4,7 @@ import { runsOf } from "../cells/runs.ts";
 import { borderLabels } from "../image/components.ts";
 import type { Labels, Mask } from "../values.ts";
 import { rowGradient } from "./blur.ts";
-import { inverted, type Plane } from "./floats.ts";
+import type { Plane } from "./floats.ts";
 import { flood, propagate } from "./flood.ts";
 import { fillEnclosed } from "./holes.ts";
 import { lookUp } from "./labels.ts";
@@ -64,8 +64,9 @@ function spread(start: Labels, options: SecondaryOptions): Uint32Array {
   if (method === "bounded_distance") {
     return propagate(image, { seeds, open, weight: 1, limit: distance });
   }
-  const heights = method === "gradient" ? { ...image, data: rowGradient(image) } : inverted(image);
-  return flood(heights, { seeds, open: basinOf(open, seeds, within?.data) });
+  const basin = { seeds, open: basinOf(open, seeds, within?.data) };
+  if (method === "watershed") return flood(image, { ...basin, top: 1 });
+  return flood({ ...image, data: rowGradient(image) }, basin);
 }
 
 /** Each object has its primary's label, unless those at the border go and the rest are renumbered. */

@@ -36,7 +36,8 @@ export function renumber(objects: Segmented, stays: (label: number) => unknown):
     if (stays(label)) renumbering[label] = ++count;
   }
   const { shape, data, unedited = data } = objects;
-  return { shape, data: lookUp(data, renumbering), count, unedited, renumbering };
+  const labels = count === objects.count ? data : lookUp(data, renumbering);
+  return { shape, data: labels, count, unedited, renumbering };
 }
 
 /** Flags the labels on the image's edge or, with a mask, on its rim. */
