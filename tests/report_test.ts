@@ -73,7 +73,7 @@ Deno.test({
       "b (</script>)",
     ]);
     assert.match(await page.locator("#warnings").innerText(), /bleu is neither an R colour/);
-    assert.match(await page.locator("#warnings").innerText(), /nothing is named `Nobody`/);
+    assert.match(await page.locator("#warnings").innerText(), /nothing is named Nobody/);
     for (const part of [".legend", "#counts", "#plots svg", "#tests"]) {
       assert.ok((await page.locator(part).first().textContent())!.includes(ODD), part);
     }

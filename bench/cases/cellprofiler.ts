@@ -1,6 +1,6 @@
 /** Each reference pipeline as a whole process, against CellProfiler. */
 
-import { cpSync } from "node:fs";
+import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { differences, resultFiles } from "../../tests/cellprofiler/compare.ts";
 import { preprocessingRows } from "../../tests/cellprofiler/reference.ts";
@@ -58,7 +58,10 @@ const benchmark: Benchmark = async (bench) => {
       "--no-cache",
       "--no-report",
     );
-    const ours = await median(() => measure(command, { cwd }), 5);
+    const ours = await median(() => {
+      rmSync(ourOut, { recursive: true, force: true }); // the peer, too, writes to an empty folder
+      return measure(command, { cwd });
+    }, 5);
     const found = await differences(theirOut, ourOut);
     const files = resultFiles(theirOut).length;
     bench.compare({

@@ -7,7 +7,7 @@ import { Fields } from "./fields.ts";
 import { decodeText } from "./text.ts";
 
 /** When only the first rows are wanted, this many bytes of a long file are read. */
-const HEAD = 1 << 22;
+const HEAD = 1 << 19;
 
 /** A sheet from decoded text; `path` names it in errors. Blank columns are left out. */
 export function parseSheet(text: string, options: SheetOptions & { path: string }): Sheet {
