@@ -3,9 +3,8 @@
 import { PRETRAINED_NAMES } from "../../compiler/operations/stardist.ts";
 import type { Thresholds } from "../../compiler/operations/stardist_config.ts";
 import { InputError } from "../errors.ts";
-import { buildNetwork, inputMultiple, reachOf } from "./architecture.ts";
 import { type ModelFiles, readModelFiles } from "./model_files.ts";
-import { openSession, type Session } from "./onnx_runtime.ts";
+import { loadRuntime, openSession, type Session } from "./onnx_runtime.ts";
 import { goldenSpiralRays, polygonRays, type Rays, raysFromRecord } from "./rays.ts";
 import { type Block, shapeOf, type Stage } from "./tiling.ts";
 import { readWeights } from "./weights.ts";
@@ -49,7 +48,13 @@ async function fromKeras(
   { config, network: { bytes, path } }: ModelFiles,
   open: Open,
 ): Promise<Network> {
-  const built = buildNetwork(config!, { weights: await readWeights(bytes, path), path });
+  // Each loads a large library, partly on other threads.
+  const [weights, { buildNetwork, inputMultiple, reachOf }] = await Promise.all([
+    readWeights(bytes, path),
+    import("./architecture.ts"),
+    loadRuntime(),
+  ]);
+  const built = buildNetwork(config!, { weights, path });
   const tensors = (blocks: Block[]) =>
     Object.fromEntries(
       blocks.map((

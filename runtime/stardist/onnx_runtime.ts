@@ -22,7 +22,8 @@ export interface Session extends Disposable {
   ): Promise<Record<string, OnnxTensor>>;
 }
 
-async function load() {
+/** Loads the library, once. */
+export async function loadRuntime() {
   try {
     // Otherwise it keeps an identifier of the machine and reports each session to its maker.
     Deno.env.set("ORT_DISABLE_TELEMETRY", "1");
@@ -37,7 +38,7 @@ async function load() {
 
 /** Loads a graph that runs on this many threads. */
 export async function openSession(onnx: Uint8Array, threads: number): Promise<Session> {
-  const { InferenceSession, Tensor } = await load();
+  const { InferenceSession, Tensor } = await loadRuntime();
   const quiet = { logSeverityLevel: 4 };
   const session = await InferenceSession.create(onnx, {
     ...quiet,

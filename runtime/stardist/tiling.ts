@@ -118,6 +118,10 @@ function tilesOf(wanted: Region, need: Need) {
   return tiles;
 }
 
+function sameRegion(a: Region, b: Region): boolean {
+  return a.start.every((first, axis) => first === b.start[axis] && a.shape[axis] === b.shape[axis]);
+}
+
 /** A block that is right within its core. */
 interface Piece {
   block: Block;
@@ -209,9 +213,7 @@ export async function runTiled(stages: readonly Stage[], tiling: Tiling): Promis
   const inputOf = (port: Port, region: Region): Block => {
     const made = pieces.get(port.name);
     // A tile of an earlier stage that has the same region lacks only its margins.
-    const same = made?.find(({ block: { region: { start, shape } } }) =>
-      `${start} ${shape}` === `${region.start} ${region.shape}`
-    );
+    const same = made?.find(({ block }) => sameRegion(block.region, region));
     const block = same?.block ?? blockOf(port, region, port.name);
     if (!made) read(block);
     else for (const piece of made) if (piece !== same) copy(piece, block);
