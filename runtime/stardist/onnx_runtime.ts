@@ -2,8 +2,13 @@
 
 import { InputError } from "../errors.ts";
 
+const PACKAGE = "onnxruntime-node@1.31.1";
+
+/** Inside `node_modules`, Deno takes only the names of packages that are installed there. */
+const INSTALLED = import.meta.url.includes("/node_modules/");
+
 /** Imported through a constant, so that Deno does not fetch it with the rest of the program. */
-export const ONNX_RUNTIME: string = "npm:onnxruntime-node@1.31.1";
+const ONNX_RUNTIME: string = INSTALLED ? "onnxruntime-node" : `npm:${PACKAGE}`;
 
 export interface OnnxTensor {
   data: Float32Array;
@@ -31,7 +36,9 @@ export async function loadRuntime() {
   } catch (error) {
     throw new InputError(
       `a model needs ONNX Runtime, which cannot be loaded: ${(error as Error).message}`,
-      `allow --allow-ffi and --allow-env; to work offline, first run \`deno cache ${ONNX_RUNTIME}\``,
+      INSTALLED
+        ? `run \`npm install --ignore-scripts ${PACKAGE}\``
+        : `allow --allow-ffi and --allow-env; to work offline, first run \`deno cache ${ONNX_RUNTIME}\``,
     );
   }
 }
