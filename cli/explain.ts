@@ -10,6 +10,7 @@ import { permissionsFor } from "../share/permissions.ts";
 import { Reads } from "../share/watch.ts";
 import { print, readArguments, RUNNING } from "./command.ts";
 import { COMPILING, openPlan, outputFolder } from "./open.ts";
+import { shownShape } from "../compiler/plan/sample.ts";
 
 const MOST_LISTED = 20;
 
@@ -101,7 +102,7 @@ export default async function explain(args: string[]): Promise<number> {
   const samples = plan.samples.map(({ name, shape, channels, group }) =>
     [
       name,
-      shape?.toReversed().join("×"),
+      shape && shownShape(shape),
       channels.length > 0 && channels.map((each) => each.name).join(" "),
       group && `group ${group}`,
     ].filter(Boolean).join(", ")

@@ -3,6 +3,7 @@
 import { isIdentifier, quoteName } from "../dsl/characters.ts";
 import type { Compilation } from "./compilation.ts";
 import { format } from "./format.ts";
+import { shownShape } from "./plan/sample.ts";
 
 /** Stains and metals that mark nuclei, the most telling first. */
 const NUCLEAR = [
@@ -44,7 +45,7 @@ export function starterRecipe({ samples: found, channels }: Compilation, samples
   const [nuclei, bodies] = [free("nuclei"), free("bodies")];
   const line = (text: string): string => text.replace(/\s+/g, " ");
   const text = `# ${found.length} sample${found.length === 1 ? "" : "s"}; the first has ${
-    shape.toReversed().join("×")
+    shownShape(shape)
   } pixels.
 # Channels: ${line(channels.join(", ")) || "image"}
 # \`cellplan run\` gives tables and a report; \`cellplan tune\` lets you try values live.

@@ -5,9 +5,8 @@ import { listNames } from "../dsl/suggest.ts";
 import type { Compilation } from "./compilation.ts";
 import { inputFault, missingFileHint, shownPath } from "./inputs.ts";
 import { IMAGE_READERS } from "./operations/core.ts";
-import { inPixels, pathFor } from "./plan/sample.ts";
+import { inPixels, pathFor, shownShape } from "./plan/sample.ts";
 import type { PathRef, Sample } from "./plan/schema.ts";
-import { shownShape } from "./samples/headers.ts";
 
 async function verifyImage(
   c: Compilation,

@@ -53,3 +53,21 @@ export function stackTables(tables: readonly Table[]): Table {
     return [name, numbers];
   }));
 }
+
+/** Some rows of a column, in the order given; numbers become doubles. */
+export function pick(column: Column, rows: ArrayLike<number>): Column {
+  if ("codes" in column) {
+    return {
+      ...column,
+      codes: new Int32Array(rows).map((row) => column.codes[row]),
+    };
+  }
+  return ArrayBuffer.isView(column)
+    ? new Float64Array(rows).map((row) => column[row])
+    : Array.from(rows, (row) => column[row]);
+}
+
+/** Some rows of a table, in the order given. */
+export function pickRows(table: Table, rows: ArrayLike<number>): Table {
+  return new Map([...table].map(([name, column]) => [name, pick(column, rows)]));
+}

@@ -27,3 +27,8 @@ export function inPixels({ $um, power }: Physical, { pixelSize }: Sample): numbe
   if (power === 3) return z === undefined ? undefined : $um / (x * y * z);
   return $um / (power === 2 ? x * y : x ** power);
 }
+
+/** A size for a message, width first. */
+export function shownShape(shape: readonly number[]): string {
+  return shape.toReversed().join("×");
+}

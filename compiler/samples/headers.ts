@@ -8,6 +8,7 @@ import type { ImageHeader } from "../plan/files.ts";
 import type { Sample } from "../plan/schema.ts";
 import type { Draft, FileUse } from "./draft.ts";
 import type { Channel } from "./panel.ts";
+import { shownShape } from "../plan/sample.ts";
 
 export interface Opened extends Sample {
   channels: Channel[];
@@ -20,11 +21,6 @@ export interface Reading {
   hasPanel: boolean;
   /** What the pages of a stack are, if the recipe says. */
   planes?: "channels" | "slices";
-}
-
-/** A size for a message, width first. */
-export function shownShape(shape: readonly number[]): string {
-  return shape.toReversed().join("×");
 }
 
 /** The draft itself, or one for each acquisition of its file. */

@@ -3,7 +3,7 @@
 import type { SampleContext } from "../engine/step.ts";
 import { InputError } from "../errors.ts";
 import { readTable } from "../io/table.ts";
-import { categoryOf } from "../tables.ts";
+import { categoryOf, pickRows } from "../tables.ts";
 import {
   type Category,
   type Cells,
@@ -13,13 +13,6 @@ import {
   rowCount,
   type Table,
 } from "../values.ts";
-
-function pickRows(column: Column, rows: readonly number[]): Column {
-  if (ArrayBuffer.isView(column)) return Float64Array.from(rows, (row) => column[row]);
-  return "codes" in column
-    ? { ...column, codes: Int32Array.from(rows, (row) => column.codes[row]) }
-    : rows.map((row) => column[row]);
-}
 
 export async function readCells(
   args: { file: string; sample_column?: string; header: string[] },
@@ -35,9 +28,7 @@ export async function readCells(
     return { table, rows: names && Map.groupBy(names.keys(), (row) => names[row].normalize()) };
   });
   if (!rows || rows.get(sample.name)?.length === rowCount(table)) return table;
-  return new Map(
-    [...table].map(([name, column]) => [name, pickRows(column, rows.get(sample.name) ?? [])]),
-  );
+  return pickRows(table, rows.get(sample.name) ?? []);
 }
 
 function columnOf(table: Table, name: string): Column {

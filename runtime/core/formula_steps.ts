@@ -11,6 +11,7 @@ import {
   sizeOf,
 } from "../values.ts";
 import { type Bound, evaluate, type Operand } from "./formula.ts";
+import { shownShape } from "../../compiler/plan/sample.ts";
 
 /** A formula as a step receives it. */
 type Given<Leaf> = number | Leaf | [string, ...Given<Leaf>[]];
@@ -29,7 +30,7 @@ function overPixels<Out extends Float32Array | Uint8Array>(
   let shape: readonly number[] | undefined;
   const bound = bind(formula, (image) => {
     if (`${shape ??= image.shape}` === `${image.shape}`) return { array: image.data };
-    const sizes = [shape, image.shape].map((each) => each.toReversed().join("×")).join(" and ");
+    const sizes = [shape, image.shape].map(shownShape).join(" and ");
     throw new InputError(
       `cannot combine images of ${sizes} pixels`,
       "use images of one size, or `project` the stack first",

@@ -1,7 +1,7 @@
 /** Channels, label images and other images from files. */
 
 import { resolve } from "node:path";
-import { findChannel } from "../../compiler/plan/sample.ts";
+import { findChannel, shownShape } from "../../compiler/plan/sample.ts";
 import type { Sample } from "../../compiler/plan/schema.ts";
 import type { SampleContext } from "../engine/step.ts";
 import { InputError } from "../errors.ts";
@@ -81,7 +81,7 @@ export function checkLabelFile(
   { path, sample }: { path: string; sample: Sample },
 ): void {
   if (!sample.shape || `${sample.shape}` === `${shape}`) return;
-  const [own, wanted] = [shape, sample.shape].map((each) => each.toReversed().join("×"));
+  const [own, wanted] = [shape, sample.shape].map(shownShape);
   throw new InputError(
     `${path} is ${own}, but the sample is ${wanted}`,
     "give the labels that were made from this image",

@@ -6,6 +6,7 @@
 import { crc32 } from "node:zlib";
 import { fromJson, toJson } from "../../compiler/plan/args.ts";
 import { toShared } from "./threads.ts";
+import { bytesOf } from "../io/bytes.ts";
 
 const ARRAYS = {
   Uint8Array,
@@ -26,10 +27,6 @@ export class NotPlainError extends Error {}
 export interface Encoded {
   chunks: Uint8Array[];
   bytes: number;
-}
-
-function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
-  return new Uint8Array(buffer, byteOffset, byteLength);
 }
 
 function checksum(chunks: readonly Uint8Array[]): number {

@@ -126,19 +126,14 @@ export async function finish(session: Session, { samplesDone = false } = {}): Pr
   return result;
 }
 
-/** `run`, with the options of cellplan's own commands. */
-export async function runWith(plan: Plan, options: SessionOptions): Promise<RunResult> {
-  using session = openSession(plan, options);
-  await session.prepare();
-  return await finish(session);
-}
-
 /**
  * Runs a plan. The same plan and inputs give the same results on any back end and workers.
  *
  * @throws {InputError} if the plan or an option is unusable.
  * @throws {RunError} if a sample or step failed; it holds the results of the others.
  */
-export function run(plan: Plan, options: RunOptions = {}): Promise<RunResult> {
-  return runWith(plan, options);
+export async function run(plan: Plan, options: RunOptions = {}): Promise<RunResult> {
+  using session = openSession(plan, options);
+  await session.prepare();
+  return await finish(session);
 }

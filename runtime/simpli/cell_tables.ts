@@ -2,7 +2,7 @@
 
 import type { SampleContext } from "../engine/step.ts";
 import type { StudyClusters } from "../stats/study_clusters.ts";
-import { stackTables } from "../tables.ts";
+import { pick, pickRows, stackTables } from "../tables.ts";
 import {
   type Category,
   type Cells,
@@ -17,8 +17,6 @@ import {
   byText,
   cellNames,
   numbersOf,
-  pick,
-  pickRows,
   repeated,
   rowsWith,
   SAMPLE,

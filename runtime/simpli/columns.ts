@@ -3,6 +3,7 @@
 import type { Sample } from "../../compiler/plan/schema.ts";
 import { InputError } from "../errors.ts";
 import { type Category, type Column, fieldAt, rowCount, type Table } from "../values.ts";
+import { pickRows } from "../tables.ts";
 
 export const SAMPLE = "Metadata_sample_name";
 
@@ -52,22 +53,6 @@ export function numbersOf(table: Table, name: string): Float64Array {
     `column \`${name}\` should hold numbers, but has \`${odd}\``,
     "correct that field",
   );
-}
-
-export function pick(column: Column, rows: ArrayLike<number>): Column {
-  if ("codes" in column) {
-    return {
-      ...column,
-      codes: new Int32Array(rows).map((row) => column.codes[row]),
-    };
-  }
-  return ArrayBuffer.isView(column)
-    ? new Float64Array(rows).map((row) => column[row])
-    : Array.from(rows, (row) => column[row]);
-}
-
-export function pickRows(table: Table, rows: ArrayLike<number>): Table {
-  return new Map([...table].map(([name, column]) => [name, pick(column, rows)]));
 }
 
 /** The rows that have each value in its column, as text. */

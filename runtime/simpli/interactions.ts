@@ -5,7 +5,8 @@ import { dbscan } from "../spatial/dbscan.ts";
 import { nearestCells } from "../spatial/nearest.ts";
 import { membersOf } from "../spatial/points.ts";
 import type { Column, Population, Table } from "../values.ts";
-import { cellNames, numbersOf, pick, repeated, SAMPLE, textsOf } from "./columns.ts";
+import { cellNames, numbersOf, repeated, SAMPLE, textsOf } from "./columns.ts";
+import { pick } from "../tables.ts";
 
 /** The cells of one sample that a row of SIMPLI's metadata can reach. */
 export interface Pool {

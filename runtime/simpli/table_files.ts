@@ -3,9 +3,9 @@
 import type { PerSample, StudyContext } from "../engine/step.ts";
 import { csvChunks } from "../io/csv.ts";
 import { readTable } from "../io/table.ts";
-import { stackTables } from "../tables.ts";
+import { pickRows, stackTables } from "../tables.ts";
 import { rowCount, type Table } from "../values.ts";
-import { byName, DIGITS, numbersOf, pickRows, SAMPLE, textsOf } from "./columns.ts";
+import { byName, DIGITS, numbersOf, SAMPLE, textsOf } from "./columns.ts";
 
 /** The samples' rows in the order of the file that they came from, a run of one sample at a time. */
 async function inOrderOf(

@@ -7,9 +7,9 @@ import type { PerSample, StudyContext } from "../engine/step.ts";
 import { randomKey, randomStream } from "../random.ts";
 import { shuffle } from "../stats/communities.ts";
 import { groupsOf } from "../stats/compare.ts";
-import { categoryOf, stackTables } from "../tables.ts";
+import { categoryOf, pickRows, stackTables } from "../tables.ts";
 import type { Category, Table } from "../values.ts";
-import { byText, numbersOf, pickRows, SAMPLE, textsOf } from "./columns.ts";
+import { byText, numbersOf, SAMPLE, textsOf } from "./columns.ts";
 import {
   type PermutationTest,
   type Rounds,
